@@ -149,10 +149,14 @@ def _through_descriptor(descriptor: int) -> Iterator[Path]:
             shutil.copyfileobj(source, stream)
 
 
-def _by_renaming(target: Path) -> Iterator[Path]:
-    # A rename ignores the old file's permissions, and so does `os.access` for root.
-    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+def require_writable(file: Path) -> None:
+    """A rename ignores the old file's permissions, and so does `os.access` for root."""
+    if file.exists() and not (os.access(file, os.W_OK) and file.stat().st_mode & 0o222):
         raise InputError("it is read-only")
+
+
+def _by_renaming(target: Path) -> Iterator[Path]:
+    require_writable(target)
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:

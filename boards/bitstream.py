@@ -8,22 +8,20 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from mm545x import ToolError
-from mm545x.files import PathLike, errors_naming, locked, write_file
+from mm545x.files import PathLike, write_file
 from mm545x.gateware import Core, Options
 from mm545x.gateware.sampling import CLOCK_TOLERANCE, SYS_CLOCK
 from mm545x.parts import Part
 from mm545x.toolchain import run_tool
 
 from . import folder
-from .board import BOOT_SPEEDS, Board
+from .board import Board
 from .bom import bill_of_materials, carrier_bom
 from .catalogue import BOARDS, BoardLike
 from .fit import Fit, fit
+from .image import with_boot_speed
 from .programmers import KNOWN
 from .wiring import wiring_table
-
-# The sync word and the command whose argument is the flash speed. The CRC starts after it.
-_SET_BOOT_SPEED = bytes.fromhex("7EAA997E51")
 
 # Now and then a placement comes out a tenth slower than the rest, so a few are tried.
 _SEEDS = range(1, 6)
@@ -59,9 +57,8 @@ def build(
 ) -> Build:
     """Make the bitstream, its wiring sheet and its report.
 
-    A request that is refused changes no file. The last build's files are removed before the tools
-    start, so that after a failure they cannot be mistaken for new ones. If a file of the user's is
-    in the way, the request is refused.
+    An earlier build in the folder is replaced only once the new one is whole. If a file of the
+    user's is in the way, the request is refused.
 
     Arguments:
         part: The part to be, or its name.
@@ -86,13 +83,10 @@ def _build(fit: Fit, directory: Path) -> Build:
         files[folder.BOM] = bill_of_materials(fit).encode()
     elif fit.variant is not None:
         files[folder.BOM] = carrier_bom(fit.variant).encode()
-    with errors_naming(directory):
-        directory.mkdir(parents=True, exist_ok=True)
-        with locked(directory):
-            folder.clear(directory, needed=[*files, folder.REPORT, bitstream])
+    folder.require_room_for(directory, [*files, bitstream])
 
     files[bitstream], measured = _run_tools(fit)
-    report = {
+    facts = {
         "part": fit.part.name,
         "board": fit.board.name,
         "options": fit.options.flags(),
@@ -103,10 +97,8 @@ def _build(fit: Fit, directory: Path) -> Build:
         "led": fit.board.led or None,
         "led_current_a": None if fit.variant is None else fit.variant.led_current,
         **_how_to_load(fit.board),
-        "sha256": {name: folder.digest(content) for name, content in files.items()},
     }
-    with errors_naming(directory), locked(directory):
-        folder.store(directory, report, files)
+    report = folder.store(directory, facts, files)
     return Build(board=fit.board, bitstream=directory / bitstream, report=report, wiring=wiring)
 
 
@@ -149,7 +141,7 @@ def make_bitstream(top: Any, fit: Fit) -> tuple[bytes, dict[str, Any]]:
         else:
             cells, fmax_mhz = _place(place_and_route, work)
         run_tool(*pack, cwd=work)
-        image = _with_boot_speed((work / "top.bin").read_bytes(), fit.boot_speed)
+        image = with_boot_speed((work / "top.bin").read_bytes(), fit.boot_speed)
     return image, {
         "device": fit.board.device,
         "package": place_and_route[place_and_route.index("--package") + 1],
@@ -179,8 +171,3 @@ def _place_for_a_fast_oscillator(command: list[str], work: Path) -> tuple[int, f
             f"{limit_mhz:.1f} MHz: change or leave out an option"
         )
     return cells, fmax_mhz
-
-
-def _with_boot_speed(image: bytes, boot_speed: str) -> bytes:
-    at = image.index(_SET_BOOT_SPEED) + len(_SET_BOOT_SPEED)
-    return image[:at] + bytes([BOOT_SPEEDS.index(boot_speed)]) + image[at + 1 :]

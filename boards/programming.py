@@ -18,10 +18,11 @@ import serial
 from mm545x import InputError, ToolError
 from mm545x.errors import unknown
 from mm545x.files import PathLike, errors_naming, locked
+from mm545x.ours import digest
 
-from . import folder
 from .bitstream import Build
 from .board import Board, Programmer, Route, SerialPort
+from .image import require_whole
 from .install import install_hint, usb_access_hint
 from .ports import NoPortError, example_port, likely_port
 from .programmers import KNOWN, openfpgaloader, routes_of
@@ -122,7 +123,9 @@ def _require_unchanged(build: Build) -> None:
     with errors_naming(build.bitstream):
         if not build.bitstream.exists():
             raise InputError("it is gone, perhaps because of a later build there. Build it again")
-        now = folder.digest(build.bitstream.read_bytes())
+        image = build.bitstream.read_bytes()
+        require_whole(image)
+        now = digest(image)
         if build.report.get("sha256", {}).get(build.bitstream.name, now) != now:
             raise InputError(
                 "it has changed since it was built, perhaps because of a later build there. Build "
@@ -154,14 +157,14 @@ def _load(build: Build, route: Route, device: str, dry_run: bool) -> str:
 
 @contextmanager
 def _image_for(programmer: Programmer, bitstream: Path) -> Iterator[Path]:
-    """The file to give it. A padded one stays beside the bitstream, if it can be written there."""
+    """The file to give it."""
     if not programmer.image_size:
         yield bitstream
-    elif folder.is_writable(bitstream.parent):
-        yield folder.padded(bitstream, programmer.image_size, bitstream.parent)
-    else:
-        with TemporaryDirectory() as scratch:
-            yield folder.padded(bitstream, programmer.image_size, Path(scratch))
+        return
+    with TemporaryDirectory() as scratch:
+        image = Path(scratch, "flash.rom")
+        image.write_bytes(bitstream.read_bytes().ljust(programmer.image_size, b"\xff"))
+        yield image
 
 
 def _run(programmer: Programmer, command: list[str], advice: str) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from mm545x import InputError
 from mm545x.files import PathLike, errors_naming
+from mm545x.ours import content_of
 
 from . import folder
 from .bitstream import Build
@@ -23,8 +24,7 @@ def load_build(directory: PathLike) -> Build:
         if report is None:
             raise InputError(f"it has no {folder.REPORT} of a build of ours")
         bitstream = _bitstream_in(directory, report)
-        sheet = directory / folder.WIRING
-        wiring = sheet.read_text("utf-8", errors="replace") if folder.is_plain(sheet) else ""
+        wiring = (content_of(directory / folder.WIRING) or b"").decode(errors="replace")
         return Build(board=_board_of(report), bitstream=bitstream, report=report, wiring=wiring)
 
 
@@ -35,10 +35,8 @@ def _bitstream_in(directory: Path, report: dict[str, Any]) -> Path:
     ):
         raise InputError(f"its report names {name!r}, which is no {folder.BITSTREAM} file in it")
     bitstream = directory / name
-    if not folder.is_plain(bitstream):
+    if bitstream.is_symlink() or not bitstream.is_file():
         raise InputError(f"{name} is a link or a folder: put the file itself there")
-    if not folder.is_bitstream(bitstream.read_bytes()):
-        raise InputError(f"{name} is not an iCE40 bitstream")
     if "sha256" in report and name not in report["sha256"]:
         raise InputError(f"its report has no digest for {name}")
     return bitstream

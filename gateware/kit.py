@@ -1,13 +1,11 @@
 """What a project needs: the module, a testbench for it, and a FuseSoC core that runs that."""
 
-import hashlib
 import os
-from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 
 from mm545x import InputError, __version__
-from mm545x.files import PathLike, errors_naming, replacing
+from mm545x.files import PathLike
+from mm545x.ours import replace_ours, sealed
 from mm545x.parts import Part, find_part
 
 from .options import Options
@@ -44,7 +42,6 @@ targets:
 
 # mm545x replaces a file of this kit only while it has one of these digests.
 """
-_DIGEST = b"# sha256 "
 
 
 def write_kit(
@@ -77,37 +74,7 @@ def write_kit(
     bench = testbench(part, options, module=module, ports=ports, model=model)
     core = _CORE.format(module=module, version=__version__, part=part.name)
 
-    folder = Path(directory)
-    texts = {f"{module}.v": verilog, f"{module}_tb.v": bench, f"{module}.core": core}
-    files = {folder / name: text.encode() for name, text in texts.items()}
-    core_file = folder / f"{module}.core"
-    files[core_file] += b"".join(_digest_line(content) + b"\n" for content in files.values())
-    _require_ours(files, core_file)
-    # None is put in its place until all have been written.
-    with ExitStack() as stack:
-        for path, content in files.items():
-            stack.enter_context(replacing(path)).write_bytes(content)
-    return list(files)
-
-
-def _digest_line(content: bytes) -> bytes:
-    """It leaves out the digests themselves, and the line endings, which git may have changed."""
-    lines = [line for line in content.splitlines() if not line.startswith(_DIGEST)]
-    return _DIGEST + hashlib.sha256(b"\n".join(lines)).hexdigest().encode()
-
-
-def _require_ours(files: Mapping[Path, bytes], core_file: Path) -> None:
-    """Only the folder was named, so a file may go only if it is an earlier kit's, or the same."""
-    with errors_naming(core_file):
-        earlier = core_file.read_bytes().splitlines() if core_file.is_file() else []
-    for path, content in files.items():
-        if not os.path.lexists(path):
-            continue
-        known = [*earlier, _digest_line(content)]
-        with errors_naming(path):
-            is_plain = path.is_file() and not path.is_symlink()
-            if not is_plain or _digest_line(path.read_bytes()) not in known:
-                raise InputError(
-                    "it is in the way: no kit of ours wrote it, or it has been changed since. Move "
-                    "it, or use another folder"
-                )
+    files = {f"{module}.v": verilog.encode(), f"{module}_tb.v": bench.encode()}
+    files[f"{module}.core"] = sealed(core, "#", *files.values())
+    replace_ours(Path(directory), files)
+    return [Path(directory, name) for name in files]

@@ -1,22 +1,23 @@
 """Writes the bench's waveform, and a GTKWave file that opens it at the signals that matter."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from amaranth import Signal, Value
 from amaranth.sim import Simulator, SimulatorContext
 
-from mm545x.files import PathLike, printable, replacing, write_file
+from mm545x import InputError
+from mm545x.files import PathLike, printable, replacing
+from mm545x.ours import replace_ours, sealed
 
 from .anatomy import signals_in
 from .compare import word_of
 from .model import Frame
 from .player import pins_of
 
-# GTKWave drops this comment when it saves the file, and from then on the file is the user's.
-_MARK = "[*] Written by mm545x, which replaces this file while this line is here."
+_COMMENT = "[*]"
 _IN_BINARY = "@28"  # GTKWave's flags for the traces that follow
 
 
@@ -76,23 +77,12 @@ def _add_expected(
 def _write_layout(vcd: Path, traces: list[Signal]) -> None:
     layout = vcd.with_suffix(".gtkw")
     # Nothing belongs beside a device, a pipe, or a link such as /dev/stdout.
-    if vcd.is_symlink() or not vcd.is_file() or not _may_write(layout):
+    if vcd.is_symlink() or not vcd.is_file():
         return
-    lines = [_MARK, f'[dumpfile] "{printable(str(vcd.resolve()))}"', _IN_BINARY]
+    lines = [f"{_COMMENT} Written by mm545x, which replaces this file only while it is unchanged."]
+    lines += [f'[dumpfile] "{printable(str(vcd.resolve()))}"', _IN_BINARY]
     for signal in traces:
         bits = f"[{len(signal) - 1}:0]" if len(signal) > 1 else ""
         lines.append(f"bench.{signal.name}{bits}")
-    write_file(layout, "\n".join(lines) + "\n")
-
-
-def _may_write(layout: Path) -> bool:
-    """The user did not name this file, so it must be new or our own."""
-    if layout.is_symlink():
-        return False
-    if not layout.is_file():
-        return not layout.exists()
-    try:
-        with layout.open("rb") as file:
-            return file.read(len(_MARK)) == _MARK.encode()
-    except OSError:
-        return False
+    with suppress(InputError):  # the user's own file of that name opens the waveform as well
+        replace_ours(layout.parent, {layout.name: sealed("\n".join(lines) + "\n", _COMMENT)})

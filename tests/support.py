@@ -19,6 +19,10 @@ def needs(program, package):
     return pytest.mark.skipif(not shutil.which(program), reason=f"needs Debian's {package}")
 
 
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
 def slow(*values):
     """A case for `make test-slow`."""
     return pytest.param(*values, marks=pytest.mark.slow)

@@ -292,13 +292,10 @@ FAULTS = [
         ("a board that starts lit passes", "if at_first.outputs", "if False"),
     ),
     *_in(
-        "boards/folder.py",
+        "base/ours.py",
         "folder",
-        (
-            "a user's file is removed",
-            "folder.iterdir() if _is_ours(file, report)",
-            "folder.iterdir()",
-        ),
+        ("a user's file is removed", "ours_among(folder, earlier, earlier)", "set(earlier)"),
+        ("an edited file is ours", "seal_of(content) in seals", "seals"),
     ),
     *_in(
         "parts/power/carrier_heat.py",

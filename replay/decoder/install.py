@@ -5,8 +5,9 @@ from importlib.resources import files
 from pathlib import Path
 from pprint import pformat
 
-from mm545x import InputError, __version__
-from mm545x.files import PathLike, errors_naming, write_file
+from mm545x import __version__
+from mm545x.files import PathLike
+from mm545x.ours import replace_ours, sealed
 from mm545x.parts import PARTS
 from mm545x.parts.catalogue import BY_PLAIN_NAME
 from mm545x.parts.segments import SEVEN_SEGMENT_SHAPES
@@ -18,15 +19,12 @@ Assign the ENABLE channel only if the chip has that pin. While it is high, zeros
 
 from .pd import Decoder
 '''
-_MARK = "# Written by mm545x"
-# How our files begin. Earlier releases put the mark only on the tables.
-_BEGINNINGS = (_MARK, '"""The decoder itself. `install', _INIT.splitlines()[0])
 
 
 def install_decoder(directory: PathLike | None = None) -> Path:
     """Write the sigrok decoder as the folder `mm545x` in `directory`, and return that folder.
 
-    It replaces only files that it wrote itself.
+    It replaces only files that it wrote itself, and that are unchanged.
 
     Arguments:
         directory: By default, where PulseView and sigrok-cli look for a user's own decoders.
@@ -37,15 +35,10 @@ def install_decoder(directory: PathLike | None = None) -> Path:
         "tables.py": _tables(),
         "__init__.py": _INIT,
     }
-    with errors_naming(folder):
-        present = list(folder.glob("*.py")) if folder.is_dir() else []
-        ours = [path for path in present if _is_ours(path)]
-        in_the_way = [path for path in present if path not in ours and path.name.lower() in sources]
-        if in_the_way or (present and not ours):
-            raise InputError("it holds other Python files, so choose another folder")
-    mark = f"{_MARK} {__version__}. `mm545x decoder` replaces this file.\n"
-    for name, source in sources.items():
-        write_file(folder / name, mark + source)
+    heading = (
+        f"# Written by mm545x {__version__}, which replaces this file only while it is unchanged.\n"
+    )
+    replace_ours(folder, {name: sealed(heading + text, "#") for name, text in sources.items()})
     return folder
 
 
@@ -60,13 +53,6 @@ def _tables() -> str:
         "CHARACTERS": SEVEN_SEGMENT_SHAPES,
     }
     return "".join(f"\n{name} = {pformat(table, compact=True)}\n" for name, table in tables.items())
-
-
-def _is_ours(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open(encoding="utf-8", errors="replace") as file:
-        return file.read(max(map(len, _BEGINNINGS))).startswith(_BEGINNINGS)
 
 
 def users_decoders() -> Path:

@@ -8,21 +8,22 @@ from mm545x import InputError, ToolError
 from mm545x.boards import build, find_board
 from mm545x.boards.pll import Pll
 from mm545x.gateware import Options
-from tests.support import DATA
+from tests.support import DATA, contents
 
 
 @pytest.fixture
 def earlier_build(tmp_path):
-    shutil.copytree(DATA / "builds" / "second-release", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(DATA / "builds" / "with-digests", tmp_path, dirs_exist_ok=True)
     (tmp_path / "my-notes.txt").write_text("mine")
     return tmp_path
 
 
-def test_failed_timing_fails_the_build_and_leaves_no_bitstream(earlier_build):
+def test_failed_timing_fails_the_build_and_leaves_the_last_one(earlier_build):
+    before = contents(earlier_build)
     too_fast = replace(find_board("icestick"), pll=Pll(divr=0, divf=87, divq=1, filter_range=1))
     with pytest.raises(ToolError, match=r"nextpnr-ice40 failed: Max frequency .* \(FAIL at 52"):
         build("M5482", too_fast, directory=earlier_build)
-    assert [file.name for file in earlier_build.iterdir()] == ["my-notes.txt"]
+    assert contents(earlier_build) == before
 
 
 @pytest.mark.parametrize(
@@ -38,4 +39,4 @@ def test_failed_timing_fails_the_build_and_leaves_no_bitstream(earlier_build):
 def test_a_refused_build_touches_nothing(board, arguments, message, earlier_build):
     with pytest.raises(InputError, match=message):
         build("M5482", board, directory=earlier_build, **arguments)
-    assert len(list(earlier_build.iterdir())) == 4
+    assert len(list(earlier_build.iterdir())) == 5

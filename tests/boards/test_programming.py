@@ -11,9 +11,10 @@ from mm545x import InputError, ToolError
 from mm545x.boards import BOARDS, Build, find_board, flash, install, ports, programming
 from mm545x.boards.install import install_hint, usb_access_hint
 from mm545x.boards.ports import STM32
+from tests.bitstreams import tiny_bitstream
 from tests.support import needs
 
-IMAGE = bytes(range(256))
+IMAGE = tiny_bitstream() + bytes(range(256))
 
 
 @pytest.fixture

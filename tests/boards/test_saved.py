@@ -7,9 +7,10 @@ import pytest
 
 from mm545x import InputError
 from mm545x.boards import bitstream, build, flash
+from tests.bitstreams import tiny_bitstream
 from tests.support import DATA
 
-IMAGE = bytes.fromhex("FF0000FF7EAA997E5100") + b"and so on"
+IMAGE = tiny_bitstream()
 NAME = "m5482-icestick.bin"
 
 
@@ -47,7 +48,7 @@ def test_a_read_only_folder_is_left_as_it_is(saved, fake_programmer):
 
 def test_a_bitstream_that_was_damaged_on_the_way_is_refused(saved):
     folder = saved()
-    (folder / NAME).write_bytes(IMAGE[:-1])
+    (folder / NAME).write_bytes(tiny_bitstream(1))
     with pytest.raises(InputError, match="has changed since it was built"):
         flash(folder, dry_run=True)
 
@@ -59,7 +60,7 @@ def test_a_bitstream_that_was_damaged_on_the_way_is_refused(saved):
         ({"bitstream": "absent.bin"}, "which is no .bin file in it"),
         ({"bitstream": "wiring.txt"}, "which is no .bin file in it"),
         ({"bitstream": "link.bin"}, "is a link"),
-        ({"bitstream": "text.bin"}, "is not an iCE40 bitstream"),
+        ({"bitstream": "text.bin", "sha256": {"text.bin": ""}}, "is not an iCE40 bitstream"),
         ({"bitstream": ["a.bin"]}, "no report.json of a build of ours"),
         ({"sha256": NAME}, "no report.json of a build of ours"),
         ({"sha256": {}}, "no digest for"),
@@ -77,9 +78,22 @@ def test_a_report_can_pick_nothing_but_a_bitstream_beside_it(changes, message, s
         flash(folder, dry_run=True)
 
 
-def test_the_padded_image_is_not_written_through_a_link(saved, tmp_path):
-    folder = saved("carrier")
-    (folder / "m5482-carrier.rom").symlink_to(tmp_path / "outside")
-    with pytest.raises(InputError, match="is in the way"):
+@pytest.mark.parametrize("length", [8, 30, -5, -2])
+def test_a_bitstream_that_is_cut_short_is_refused_without_a_digest(length, tmp_path):
+    folder = shutil.copytree(DATA / "builds" / "second-release", tmp_path / "old")
+    (folder / NAME).write_bytes(IMAGE[:length])
+    with pytest.raises(InputError, match="cut short"):
         flash(folder, dry_run=True)
-    assert not (tmp_path / "outside").exists()
+
+
+def test_a_wrong_bit_is_refused_without_a_digest(tmp_path):
+    folder = shutil.copytree(DATA / "builds" / "second-release", tmp_path / "old")
+    (folder / NAME).write_bytes(IMAGE[:40] + b"\x01" + IMAGE[41:])
+    with pytest.raises(InputError, match="its CRC is wrong"):
+        flash(folder, dry_run=True)
+
+
+def test_a_folder_with_digests_but_no_seal(fake_programmer):
+    record, folder = fake_programmer("iceprog"), DATA / "builds" / "with-digests"
+    flash(folder)
+    assert (record / "bytes").read_bytes() == (folder / NAME).read_bytes()

@@ -8,13 +8,14 @@ from click.testing import CliRunner
 from mm545x import __version__
 from mm545x.boards import testing
 from mm545x.cli import main
+from tests.bitstreams import tiny_bitstream
 from tests.fake_board import FakeBridge, port_to
 from tests.support import ROOT
 
 
 @pytest.fixture(autouse=True)
 def programmer(fake_programmer, monkeypatch, tmp_path):
-    monkeypatch.setattr(testing, "make_bitstream", lambda top, fit: (b"the bridge", {}))
+    monkeypatch.setattr(testing, "make_bitstream", lambda top, fit: (tiny_bitstream(), {}))
     monkeypatch.setattr("mm545x.boards.bridge_top.BridgeTop", lambda fit, uart: None)
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
@@ -29,7 +30,7 @@ def test_a_pass_leaves_only_the_report_which_has_no_private_path(programmer, tmp
     with port_to(FakeBridge("MM5450")) as port:
         result = run("--port", port, "-o", "report.txt", "--timeout", "30s")
     assert result.exit_code == 0, result.output
-    assert (programmer / "bytes").read_bytes() == b"the bridge"
+    assert (programmer / "bytes").read_bytes() == tiny_bitstream()
     (file,) = (tmp_path / "work").iterdir()
     report = file.read_text()
     assert result.output.endswith(report) and report.endswith("\nPASS\n")
@@ -130,4 +131,4 @@ def test_the_example_in_the_docs(programmer, serial_ports):
         for board in example["board"]():
             example["test_the_usual_cases"](board)
             example["test_my_frames"](board)
-    assert (programmer / "bytes").read_bytes() == b"the bridge"
+    assert (programmer / "bytes").read_bytes() == tiny_bitstream()

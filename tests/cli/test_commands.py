@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from mm545x.cli import main
 from mm545x.gateware import protocol
 from mm545x.sim import Host
+from tests.bitstreams import tiny_bitstream
 from tests.datasheets import PART_NAMES
 from tests.support import DATA, slow_except, trace
 
@@ -35,17 +36,15 @@ def test_demo(run):
     assert "module tsm5034(" in Path("build/tsm5034.v").read_text()
     assert Path("build/tsm5034-hx8k-breakout/tsm5034-hx8k-breakout.bin").stat().st_size > 100_000
 
+    edited = Path("build/tsm5034.v").read_text().replace("endmodule", "// mine\nendmodule")
+    Path("build/tsm5034.v").write_text(edited)
+    assert "tsm5034.v: it is in the way" in run("demo", succeeds=False).stderr
+    assert Path("build/tsm5034.v").read_text() == edited
+
 
 def test_the_demo_really_compares(run, monkeypatch):
     monkeypatch.setattr(protocol, "POWER_ON_RESET", 1)
     assert "differ" in run("demo", succeeds=False).stderr
-
-
-def test_the_demo_replaces_no_file_of_the_users(run):
-    Path("build").mkdir()
-    Path("build/tsm5034.v").write_text("mine")
-    assert "tsm5034.v is in the way" in run("demo", succeeds=False).stderr
-    assert Path("build/tsm5034.v").read_text() == "mine"
 
 
 def test_parts(run):
@@ -130,7 +129,7 @@ def test_typed_flags_are_laid_over_the_carriers_own(run):
 def test_flash_loads_an_earlier_build_and_refuses_what_it_would_ignore(run, fake_programmer):
     record = fake_programmer("iceprog")
     shutil.copytree(DATA / "builds" / "first-release", "M5482")
-    Path("M5482/m5482-icestick.bin").write_bytes(bytes.fromhex("FF0000FF7EAA997E"))
+    Path("M5482/m5482-icestick.bin").write_bytes(tiny_bitstream())
     output = run("flash M5482").stdout
     assert "is M5482 on icestick" in output and "cannot show that the file is unchanged" in output
     assert (record / "bytes").read_bytes() == Path("M5482/m5482-icestick.bin").read_bytes()

@@ -11,7 +11,7 @@ from mm545x import InputError
 from mm545x.cli import main
 from mm545x.gateware import Options, generate_verilog
 from mm545x.sim import write_kit
-from tests.support import ROOT, needs
+from tests.support import ROOT, contents, needs
 
 EVERYTHING = {"reset_pad": True, "resync_idle": 1e-3, "sys_clock": 1e6}
 ENABLED = {"sys_reset": True, "clock_enable": True}
@@ -20,10 +20,6 @@ ENABLED = {"sys_reset": True, "clock_enable": True}
 def kit(folder, part="MM5450", *, sys_reset=False, clock_enable=False, **options):
     shape = {"module": "chip", "sys_reset": sys_reset, "clock_enable": clock_enable}
     return write_kit(part, Options(**options), directory=folder, **shape)
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
 def run_in(folder, *command):

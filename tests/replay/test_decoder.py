@@ -103,19 +103,20 @@ def test_a_file_that_is_not_ours_is_left_alone(name, is_installed, tmp_path):
     folder.mkdir(exist_ok=True)
     (folder / name).write_text("mine")
     before = {path: path.read_bytes() for path in folder.iterdir()}
-    with pytest.raises(InputError, match="other Python files"):
+    with pytest.raises(InputError, match="in the way"):
         install_decoder(tmp_path)
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-def test_an_earlier_releases_decoder_is_replaced(tmp_path):
+def test_our_decoder_is_replaced_until_it_is_edited(tmp_path, monkeypatch):
     folder = install_decoder(tmp_path)
-    now = (folder / "pd.py").read_text("utf-8")
-    (folder / "pd.py").write_text('"""The decoder itself. `install` copies it."""')
-    (folder / "notes.py").write_text("mine")
+    monkeypatch.setattr("mm545x.replay.decoder.install.__version__", "9.9")
     install_decoder(tmp_path)
-    assert (folder / "pd.py").read_text("utf-8") == now
-    assert (folder / "notes.py").read_text() == "mine"
+    text = (folder / "pd.py").read_text("utf-8")
+    assert "mm545x 9.9" in text
+    (folder / "pd.py").write_text(text + "mine = 1\n", "utf-8")
+    with pytest.raises(InputError, match=r"pd\.py: it is in the way"):
+        install_decoder(tmp_path)
 
 
 def test_the_advice_for_another_folder_holds_on_macos(tmp_path, monkeypatch):

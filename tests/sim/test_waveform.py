@@ -63,9 +63,10 @@ def test_only_our_own_gtkwave_file_is_replaced(tmp_path):
     assert "expected" not in layout.read_text()
     find_difference(DirectCore("MM5450"), CHANGES, WRONG, vcd=vcd)
     assert "expected" in layout.read_text()
-    layout.write_text("[*] GTKWave Analyzer\nmine\n")
+    mine = layout.read_text() + "bench.mine\n"
+    layout.write_text(mine)
     find_difference(DirectCore("MM5450"), CHANGES, WRONG, vcd=vcd)
-    assert layout.read_text() == "[*] GTKWave Analyzer\nmine\n"
+    assert layout.read_text() == mine
 
 
 def test_nothing_is_written_beside_a_device(tmp_path):
