@@ -10,6 +10,7 @@ from typing import Any
 from amaranth import Module, Signal
 from amaranth.back import rtlil
 
+from mm545x.files import write_file
 from mm545x.toolchain import run_tool
 
 # A bit is the number of a net, or a constant: "0", "1" or "x". Bit 0 comes first.
@@ -71,10 +72,10 @@ def netlist_of(top: Module, ports: Mapping[str, Signal]) -> Netlist:
     named = [(name, signal, None) for name, signal in ports.items()]
     with TemporaryDirectory() as folder:
         work = Path(folder)
-        (work / "design.il").write_text(rtlil.convert(top, ports=named, emit_src=False))
-        (work / "design.ys").write_text(_SCRIPT)
+        write_file(work / "design.il", rtlil.convert(top, ports=named, emit_src=False))
+        write_file(work / "design.ys", _SCRIPT)
         run_tool("yosys", "-q", "design.ys", cwd=work)
-        module = json.loads((work / "design.json").read_text())["modules"]["top"]
+        module = json.loads((work / "design.json").read_bytes())["modules"]["top"]
 
     signals: dict[str, Bits] = {}
     block_inputs: dict[str, Bits] = {}

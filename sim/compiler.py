@@ -69,8 +69,8 @@ def build(rtlil: str, compiler: list[str], folder: Path) -> Path:
             return program
         program.unlink()
 
-    (folder / "design.il").write_text(rtlil, encoding="utf-8")
-    (folder / "harness.cc").write_text(harness.SOURCE, encoding="utf-8")
+    write_file(folder / "design.il", rtlil)
+    write_file(folder / "harness.cc", harness.SOURCE)
     run_tool("yosys", "-q", "-p", _SCRIPT, cwd=folder)
     headers = str(yosys.locate_file(_HEADERS))
     _run([*compiler, *_FLAGS, "-I", headers, "harness.cc", "-o", program.name], folder)

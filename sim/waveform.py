@@ -35,7 +35,7 @@ def recording(
         origin: the time, on the frames' scale, at which the simulation starts.
     """
     out = Value.cast(design.out)
-    with replacing(vcd) as partial, partial.open("w", encoding="utf-8") as file:
+    with replacing(vcd) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
         traces = _add_copies(simulator, pins_of(design) | {"out": out})
         if frames is not None:
             traces = [*traces, _add_expected(simulator, frames, len(out), origin)]

@@ -103,4 +103,4 @@ def figures() -> dict[str, str]:
 
 if __name__ == "__main__":
     for name, content in figures().items():
-        (ROOT / name).write_text(content)
+        (ROOT / name).write_bytes(content.encode())
