@@ -100,7 +100,7 @@ def replay(
     if printed.count(True) > 1 or vcd == STANDARD_OUTPUT:
         raise InputError("standard output can take just one of --svg, --animate and --json")
     is_svg_printed = STANDARD_OUTPUT in (svg, animate)
-    inputs = _input_files(capture, rest["layout"])
+    inputs = _input_files(capture, rest["layout"], rest["target"])
     require_apart(inputs, _output_files(svg, animate, vcd))
 
     typed = options.typed({name: rest.pop(name) for name in _BUILD_OPTIONS})
@@ -134,10 +134,10 @@ def replay(
         raise Error(f"there are findings: {', '.join(kinds)}")
 
 
-def _input_files(capture: tuple[str, ...], layout: str | None) -> list[PathLike]:
+def _input_files(capture: tuple[str, ...], layout: str | None, board: str | None) -> list[PathLike]:
     """Standard input counts too, since it may be redirected from a file."""
     files = ["/dev/stdin" if path == STANDARD_INPUT else path for path in files_of(capture)]
-    return [*files, layout] if layout else files
+    return [*files, *(name for name in (layout, board) if name and Path(name).is_file())]
 
 
 def _output_files(*paths: str | None) -> list[str]:

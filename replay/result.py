@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mm545x.files import PathLike
+from mm545x.files import PathLike, require_apart
 from mm545x.gateware import Options
 from mm545x.parts import Part
 from mm545x.progress import Progress, report, reporting_to
@@ -137,6 +137,7 @@ class Replay:
         """
         from mm545x.sim.bench import check_capture  # loads Amaranth
 
+        require_apart(self.capture.files, [] if vcd is None else [vcd])
         rows = slice(self.capture.times.searchsorted(self.history.idle_from), None)
         times, levels = self.capture.times[rows], self.capture.levels[rows]
         if len(times) > 1 and times[1] - times[0] < _SETTLING_TIME:

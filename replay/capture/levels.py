@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +73,7 @@ class Capture:
         floating: Like `levels`, for the pins that are x or z. It is `None` if none ever is.
         voltages: For each pin that was captured in volts, its levels and the time of its edges.
         wires: By name, the other channels that a layout asked for.
+        files: Those that it was read from.
     """
 
     times: Times
@@ -83,6 +85,7 @@ class Capture:
     floating: Levels | None = None
     voltages: Mapping[str, Voltages] = field(default_factory=dict)
     wires: Mapping[str, Wire] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
 
     def changes(self, progress: Progress | None = None) -> Iterator[Change]:
         """The capture in the form that the model and the bench take.

@@ -108,7 +108,8 @@ def read_chips(
     """A capture for each chip, each with the channels named in `wires` too."""
     files = files_of(paths)
     try:
-        return _read_chips(files, chips, wires, request)
+        absolute = tuple(Path(file).absolute() for file in files)
+        return [replace(chip, files=absolute) for chip in _read_chips(files, chips, wires, request)]
     except MemoryError:
         pass  # leaving the handler frees what has been read
     with errors_naming(", ".join(map(str, files))):

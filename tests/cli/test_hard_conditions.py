@@ -1,5 +1,6 @@
 """No file is harmed, and no failure is a traceback."""
 
+import io
 import os
 import shutil
 import subprocess
@@ -10,8 +11,10 @@ from xml.etree import ElementTree
 import pytest
 from click.testing import CliRunner
 
+from mm545x import InputError
 from mm545x.cli import main, replay
-from tests.support import ROOT, slow
+from mm545x.replay import replay as replay_capture
+from tests.support import DATA, ROOT, slow
 
 
 @pytest.fixture
@@ -100,3 +103,45 @@ def test_units_are_spelt_out_where_the_output_has_no_signs(line, encoding, expec
     environment = os.environ | {"PYTHONIOENCODING": encoding}
     result = subprocess.run(command, env=environment, capture_output=True, encoding=encoding)
     assert [text for text in expected if text not in result.stdout + result.stderr] == []
+
+
+@pytest.mark.parametrize("flag", ["--svg", "--animate", "--vcd"])
+def test_no_output_lands_on_the_board_file(flag, run):
+    shutil.copy(DATA / "board-v1.toml", "mine.toml")
+    assert "it is being read" in run("export", "--board", "mine.toml", flag, "mine.toml").stderr
+    assert Path("mine.toml").read_bytes() == (DATA / "board-v1.toml").read_bytes()
+
+
+def test_no_waveform_lands_on_the_capture_from_python(run):
+    with pytest.raises(InputError, match="it is being read"):
+        replay_capture("export", "TSM5034").check(vcd="export/digital.csv")
+
+
+def test_every_file_has_the_same_bytes_with_windows_line_endings(run, monkeypatch):
+    def write_all(folder):
+        for line in (
+            f"verilog M5482 --kit {folder}/kit",
+            f"build M5482 --board icestick -o {folder}/build",
+            f"decoder -o {folder}",
+            f"replay export --part TSM5034 --svg {folder}/a.svg --vcd {folder}/a.vcd",
+        ):
+            assert CliRunner().invoke(main, line.split(), catch_exceptions=False).exit_code == 0
+        files = sorted(file for file in Path(folder).rglob("*") if file.is_file())
+        return {file.name: file.read_bytes() for file in files}
+
+    def open_as_on_windows(
+        file, mode="r", buffering=-1, encoding=None, errors=None, newline=None, **rest
+    ):
+        if "b" not in mode and "r" not in mode and newline is None:
+            newline = "\r\n"
+        return real_open(file, mode, buffering, encoding, errors, newline, **rest)
+
+    usual, real_open = write_all("usual"), io.open
+    monkeypatch.setattr(io, "open", open_as_on_windows)
+    monkeypatch.setattr("builtins.open", open_as_on_windows)
+    Path("proof").write_text("\n")
+    assert Path("proof").read_bytes() == b"\r\n"
+    on_windows = write_all("windows")
+    for name in ("a.vcd", "a.gtkw"):  # these hold the date and their own path
+        assert b"\r" not in on_windows.pop(name) + usual.pop(name)
+    assert on_windows == usual and len(usual) == 11
