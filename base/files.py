@@ -107,11 +107,13 @@ def require_apart(inputs: Iterable[PathLike], outputs: Iterable[PathLike]) -> No
 
 
 def locked(folder: Path) -> AbstractContextManager[object]:
-    """Keeps our other processes out of `folder`. The lock's own file lies elsewhere."""
+    """Keeps this user's other builds out of `folder`. The lock's own file lies elsewhere."""
     from filelock import FileLock  # slow to import, and few commands need it
 
     key = hashlib.sha256(os.fsencode(_resolved(folder))).hexdigest()
-    return FileLock(Path(gettempdir(), f"mm545x-{key}.lock"), mode=0o666)
+    # Not even root may open another user's lock. On Windows, each user has a temporary folder.
+    user = os.geteuid() if hasattr(os, "geteuid") else ""
+    return FileLock(Path(gettempdir(), f"mm545x-{user}-{key}.lock"))
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """From a part and a board to a bitstream, its wiring table and its report."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from mm545x import ToolError
 from mm545x.files import PathLike, write_file
 from mm545x.gateware import Core, Options
 from mm545x.gateware.sampling import CLOCK_TOLERANCE, SYS_CLOCK
+from mm545x.ours import digest
 from mm545x.parts import Part
 from mm545x.toolchain import run_tool
 
@@ -72,7 +74,19 @@ def build(
             then has the BOM for that variant of the board, and must go on such a board.
     """
     request = fit(part, board, options, pins=pins, boot_speed=boot_speed, led_current=led_current)
-    return _build(request, Path("build", request.name) if directory is None else Path(directory))
+    return _build(request, _default_folder(request) if directory is None else Path(directory))
+
+
+def _default_folder(fit: Fit) -> Path:
+    """Boards can have the same name, so one whose name may be another's gets a tag."""
+    board = fit.board
+    is_listed_name = any(board.name == listed.name for listed in BOARDS)
+    is_elsewhere = (
+        isinstance(board.origin, Path) and board.origin != Path.cwd() / f"{board.name}.toml"
+    )
+    if board.origin and (is_listed_name or is_elsewhere):
+        return Path("build", f"{fit.name}_{digest(os.fsencode(board.origin))[:8]}")
+    return Path("build", fit.name)
 
 
 def _build(fit: Fit, directory: Path) -> Build:
@@ -105,7 +119,9 @@ def _build(fit: Fit, directory: Path) -> Build:
 def _how_to_load(board: Board) -> dict[str, Any]:
     """What `flash` will need to know from the report, if the catalogue cannot tell it."""
     routes = (board.name, board.flash, board.sram)
-    if routes in [(listed.name, listed.flash, listed.sram) for listed in BOARDS]:
+    if not board.origin and routes in [
+        (listed.name, listed.flash, listed.sram) for listed in BOARDS
+    ]:
         return {}
     for name, (flash, in_sram) in KNOWN.items():
         if flash == board.flash:
@@ -126,11 +142,15 @@ def make_bitstream(top: Any, fit: Fit) -> tuple[bytes, dict[str, Any]]:
     none, and is held to 48 MHz.
     """
     # --freq is the limit for any clock whose rate nextpnr cannot work out from the oscillator's.
-    switches = f"--freq {fit.options.sampling.sys_clock / 1e6:g} --opt-timing --report report.json"
+    switches = (
+        f"-q --freq {fit.options.sampling.sys_clock / 1e6:g} --opt-timing --report report.json"
+    )
     # The FPGA would put its flash to sleep after booting, and a bare programmer cannot wake it.
-    packing = "-s" if fit.board.programmers else ""
-    plan = fit.board.platform().prepare(top, "top", nextpnr_opts=switches, icepack_opts=packing)
-    synthesize, place_and_route, pack = json.loads(plan.files["build_top.json"])["commands"]
+    pack = ["icepack", *(["-s"] if fit.board.programmers else []), "top.asc", "top.bin"]
+    plan = fit.board.platform().prepare(top, "top")
+    synthesize, planned, _ = json.loads(plan.files["build_top.json"])["commands"]
+    # What comes before --log is from AMARANTH_nextpnr_opts, which other projects set.
+    place_and_route = ["nextpnr-ice40", *switches.split(), *planned[planned.index("--log") :]]
     with TemporaryDirectory() as scratch:
         work = Path(scratch)
         for name, content in plan.files.items():
@@ -153,7 +173,7 @@ def make_bitstream(top: Any, fit: Fit) -> tuple[bytes, dict[str, Any]]:
 def _place(command: list[str], work: Path) -> tuple[int, float]:
     """Run nextpnr, and return the logic cells and the highest clock rate, in megahertz."""
     run_tool(*command, cwd=work)
-    report = json.loads((work / "report.json").read_text())
+    report = json.loads((work / "report.json").read_bytes())
     fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
     return report["utilization"]["ICESTORM_LC"]["used"], fmax_mhz
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from mm545x import InputError
@@ -16,6 +17,7 @@ from . import platforms
 from .fpgas import Fpga
 from .platforms import Oscillator, Uart
 from .pll import NO_PLL, Pll, pll_for
+from .programmers import Route
 
 Value = TypeVar("Value")
 
@@ -23,43 +25,10 @@ OSCILLATOR_START_UP = 100e-6  # until the iCE40's internal oscillator is stable
 _PLL_ERROR = 0.02  # 48 MHz stands for the nearest that a PLL can make, which is within this
 
 BOOT_SPEEDS = ("low", "medium", "high")
-# Lattice's longest times to configure from flash, at each boot speed.
-HX1K_START_UP = {"low": 53e-3, "medium": 25e-3, "high": 11e-3}
-HX8K_START_UP = {"low": 230e-3, "medium": 110e-3, "high": 50e-3}
+# Lattice's times to configure from flash, at each boot speed. Only the UP5K's are the longest.
+HX1K_START_UP = {"low": 53e-3, "medium": 25e-3, "high": 13e-3}
+HX8K_START_UP = {"low": 230e-3, "medium": 110e-3, "high": 70e-3}
 UP5K_START_UP = {"low": 140e-3, "medium": 50e-3, "high": 26e-3}
-
-
-@dataclass(frozen=True)
-class Programmer:
-    """A program that takes the bitstream as its last argument."""
-
-    command: tuple[str, ...]
-    install: str  # how to get it, on a system that has none of its `packages`
-    failure: str = ""  # a pattern in its output that means failure, although it exits with 0
-    device: str = ""  # the usual device, if `command` has a place for one: {device}
-    image_size: int = 0  # the flash's size, if the program takes only an image of all of it
-    packages: Mapping[str, str] = field(default_factory=dict, hash=False)  # by system: "debian"
-    usb_ids: tuple[str, ...] = ()  # by which to find its device, if that is a USB serial port
-
-
-@dataclass(frozen=True)
-class SerialPort:
-    """A board that takes the bitstream over USB serial. On Linux it is usually at `device`."""
-
-    device: str
-    failure: str = ""  # a pattern in its answer that means failure
-    usb_ids: tuple[str, ...] = ()  # by which to find it
-
-
-@dataclass(frozen=True)
-class Route:
-    """One way to load a board, what must be done to it first, and what to know afterwards."""
-
-    via: Programmer | SerialPort
-    prepare: str = ""
-    afterwards: str = ""
-    is_confirmed: bool = True  # false if a load can fail without a word
-    needs_soldering: bool = False
 
 
 @dataclass(frozen=True)
@@ -149,7 +118,7 @@ class Board:
         printed_numbers: The maker's number for each header pin that the platform numbers otherwise.
         led_has_resistor: False if the FPGA must limit the LED's current itself.
         loader: What delays the start, as the end of a sentence.
-        start_up: The most seconds from power-on until the design runs, for each boot speed that
+        start_up: The seconds from power-on until the design runs, for each boot speed that
             the board can use, slowest first. It is `None` if that is not known.
         boot_speed: What a build gets unless it asks for another.
         options: What a build gets unless it asks for others.
@@ -161,6 +130,7 @@ class Board:
         usb_ids: What that port may be known by on USB, such as "0403:6010".
         openfpgaloader: The arguments with which openFPGALoader can load it, if it can.
         uart_needs: What must be done to the board before its serial port reaches the FPGA.
+        origin: For a board of the user's own, its file, or else the name of its platform's class.
     """
 
     name: str
@@ -188,6 +158,7 @@ class Board:
     usb_ids: tuple[str, ...] = ()
     openfpgaloader: str = ""
     uart_needs: str = ""
+    origin: Path | str = ""
 
     def __post_init__(self) -> None:
         # Without a value of its own, a field is looked up on the class, which works it out.
@@ -246,6 +217,16 @@ class Board:
         """`start_up` for the boot speeds that need no caution. An unknown time is infinite."""
         times = self.start_up or {self.boot_speed: math.inf}
         return {speed: time for speed, time in times.items() if speed not in self.caution}
+
+    @property
+    def start_up_is_typical(self) -> bool:
+        """Whether `start_up` has only Lattice's typical times, and not the longest."""
+        return self.start_up in (HX1K_START_UP, HX8K_START_UP)
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that it was read from."""
+        return [self.origin] if isinstance(self.origin, Path) else []
 
     @property
     def device(self) -> str:

@@ -14,7 +14,7 @@ from mm545x.quantity import require_within
 
 from .board import Board
 from .fpgas import Fpga, device_named, find_fpga
-from .own import DescribedPlatform, own_board, with_safe_led
+from .own import DescribedPlatform, own_board, with_precautions
 from .platforms import Oscillator, Uart
 
 _REQUIRED = {
@@ -58,10 +58,10 @@ def load_board(path: PathLike) -> Board:
         for key, example in _REQUIRED.items():
             if key not in table:
                 raise InputError(f"it has no {key}; write a line such as {key} = {example}")
-        return _board(Path(path).stem, table)
+        return _board(Path(path), table)
 
 
-def _board(name: str, table: dict[str, Any]) -> Board:
+def _board(path: Path, table: dict[str, Any]) -> Board:
     device = device_named(_text(table, "device"))
     fpga = find_fpga(device, _text(table, "package"))
     pins = _Pins(fpga, device)
@@ -74,18 +74,10 @@ def _board(name: str, table: dict[str, Any]) -> Board:
 
     platform = DescribedPlatform(device, fpga.package, slots, oscillator, led, is_active_low)
     programmer = _text(table, "programmer").lower() if "programmer" in table else None
-    board = own_board(name, platform, programmer, sram=_flag(table, "sram", default=False))
-    warnings = [
-        f"The FPGA is configured through pin {pin}. If a flash is on it, nothing else may drive it."
-        for pin in slots
-        if pin in fpga.spi.split()
-    ]
-    return replace(
-        with_safe_led(board),
-        slots=" ".join(slots),
-        headers={"io0": "FPGA pin {fpga}"},
-        uart=uart,
-        notes=(*board.notes, *warnings),
+    board = own_board(path.stem, platform, programmer, sram=_flag(table, "sram", default=False))
+    headers = {"io0": "FPGA pin {fpga}"}
+    return with_precautions(
+        replace(board, slots=" ".join(slots), headers=headers, uart=uart, origin=path.resolve())
     )
 
 

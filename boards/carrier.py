@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 from mm545x.gateware import BrightnessInput, Options, OutputStage
 from mm545x.gateware.chain import Chain
 from mm545x.gateware.sampling import SYS_CLOCK
 from mm545x.parts import carrier
 
-from .board import UP5K_START_UP, Board, Plug, Route
+from .board import UP5K_START_UP, Board, Plug
 from .platforms import PlatformPath
-from .ports import PICO
-from .programmers import FLASHROM
+from .programmers import FLASHROM, Route, Selectors
+from .usb import FT232H, PICO
 
 _BEFORE = (
     "take the board out of its socket, check it for shorts before it gets any power, keep its "
@@ -28,23 +29,25 @@ _TOO_FAST = (
 )
 
 
-def _flashrom(programmer: str, device: str = "", usb_ids: tuple[str, ...] = ()) -> Route:
+def _flashrom(programmer: str, **device: Any) -> Route:
     """flashrom verifies what it writes."""
-    flashrom = replace(
-        FLASHROM,
-        command=(*FLASHROM.command, "--programmer", programmer, "--write"),
-        device=device,
-        usb_ids=usb_ids,
-        image_size=carrier.FLASH_SIZE,
-    )
+    command = (*FLASHROM.command, "--programmer", programmer, "--write")
+    flashrom = replace(FLASHROM, command=command, image_size=carrier.FLASH_SIZE, **device)
     return Route(flashrom, prepare=_BEFORE, afterwards=_AFTERWARDS)
 
 
 # All at 2 MHz, which loose wires can carry.
 _PROGRAMMERS = {
-    "pico": _flashrom("serprog:dev={device}:115200,spispeed=2M", "/dev/ttyACM0", PICO),
-    "raspberry-pi": _flashrom("linux_spi:dev={device},spispeed=2000", "/dev/spidev0.0"),
-    "ft232h": _flashrom("ft2232_spi:type=232H,divisor=30"),
+    "pico": _flashrom(
+        "serprog:dev={port}:115200,spispeed=2M", usb_ids=PICO, usual_port="/dev/ttyACM0"
+    ),
+    "raspberry-pi": _flashrom("linux_spi:dev={port},spispeed=2000", usual_port="/dev/spidev0.0"),
+    "ft232h": _flashrom(
+        "ft2232_spi:type=232H,divisor=30{which}",
+        usb_ids=(FT232H,),
+        selectors=Selectors(by_serial_number=",serial={serial_number}"),
+        needs_winusb=True,
+    ),
 }
 
 CARRIER = Board(

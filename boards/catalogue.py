@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from mm545x.errors import InputError, unknown
 from mm545x.gateware.sampling import SYS_CLOCK
 
-from . import ports
-from .board import HX1K_START_UP, HX8K_START_UP, UP5K_START_UP, Board, Route, SerialPort
+from . import usb
+from .board import HX1K_START_UP, HX8K_START_UP, UP5K_START_UP, Board
 from .boardfile import load_board
 from .carrier import CARRIER
 from .own import board_of_platform
@@ -19,12 +19,13 @@ from .platforms import PlatformPath
 from .programmers import (
     BY_ICESPROG,
     ICEBURN,
-    ICEPROG,
-    ICEPROG_SRAM,
     TINYPROG,
     WITH_FT232H,
     WITH_FT2232H,
+    Route,
+    SerialLoader,
     dfu_util,
+    iceprog,
 )
 
 if TYPE_CHECKING:
@@ -32,9 +33,11 @@ if TYPE_CHECKING:
 
 BoardLike: TypeAlias = "Board | str | os.PathLike[str] | Platform | type[Platform]"
 
-_REWIRED_FOR_SRAM = Route(
-    ICEPROG_SRAM, "change the board's solder jumpers for SRAM loading", needs_soldering=True
-)
+
+def _rewired_for_sram(usb_id: str) -> Route:
+    prepare = "change the board's solder jumpers for SRAM loading"
+    return Route(iceprog(usb_id, sram=True), prepare, needs_soldering=True)
+
 
 _UNCHECKED = (
     "This board has not been checked against its maker's documents. Its pins are those of "
@@ -46,6 +49,7 @@ _TINYFPGA_BOOTLOADER = (
     "after each power cycle, until you run `tinyprog -b`."
 )
 
+_BEHIND_ITS_MICROCONTROLLER = "its microcontroller gives the FPGA its clock and its reset"
 _ICESUGAR_NUMBERS = {"7": "12", "8": "11", "9": "10", "10": "9"}
 
 # Not PMOD1/2, which is shared with the serial port.
@@ -59,9 +63,10 @@ _BLACKICE_HEADERS |= {"pmod6": "PMOD13 pin {pin}", "pmod7": "PMOD14 pin {pin}"}
 _BLACKICE_FLASH = Route(
     dfu_util("-d 0483:df11 --alt 0 --dfuse-address 0x0801F000"),
     "remove the boot jumper and plug the board in again, so that it starts in DFU mode",
+    afterwards="To start the design, refit the boot jumper and plug the board in again.",
 )
 _BLACKICE_SRAM = Route(
-    SerialPort("/dev/ttyACM0", "rbits failed|CRC error|CDONE not set", (ports.STM32,)),
+    SerialLoader((usb.STM32,), "rbits failed|CRC error|CDONE not set"),
     "fit the boot jumper, and use the STM32's USB socket",
     afterwards="If the board's status LED blinks, the load has failed, and nothing more loads "
     "until you reset the board.",
@@ -86,9 +91,9 @@ BOARDS = (
         slots="R15 P16 P15 N16 M15 M16 L16 K15 K16 K14 J14 G14 F14 J15 H14 H16 G15 G16 F15 F16 "
         "E14 E16 D15 D16 D14 C16 B16 R1 P1 P2 N3 N2 M2 M1 L3 L1 K3 K1 J2 J1",
         headers={f"j{number}": f"J{number} pin {{pin}}" for number in range(1, 5)},
-        flash=Route(ICEPROG, "set jumpers J6 and J7 for SPI flash"),
-        sram=Route(ICEPROG_SRAM, "set jumpers J6 and J7 for SRAM"),
-        usb_ids=(ports.FT2232H,),
+        flash=Route(iceprog(usb.FT2232H), "set jumpers J6 and J7 for SPI flash"),
+        sram=Route(iceprog(usb.FT2232H, sram=True), "set jumpers J6 and J7 for SRAM"),
+        usb_ids=(usb.FT2232H,),
         caution={header: _BARE_HOLES.format(header) for header in ("J1", "J3", "J4")},
         notes=("J2's pin 2 is the 3.3 V. Its pins 1 and 3 carry 1.2 V: connect nothing to them.",),
         start_up=HX8K_START_UP,
@@ -100,14 +105,14 @@ BOARDS = (
         sys_clock=SYS_CLOCK,
         slots="4 2 47 45 3 48 46 44 43 38 34 31 42 36 32 28 27 25 21 26",
         led="37",
-        usb_ids=(ports.FT2232H,),
+        usb_ids=(usb.FT2232H,),
         headers={
             "pmod0": "PMOD1A pin {pin}",
             "pmod1": "PMOD1B pin {pin}",
             "pmod2": "PMOD2 pin {pin}",
         },
-        flash=Route(ICEPROG),
-        sram=_REWIRED_FOR_SRAM,
+        flash=Route(iceprog(usb.FT2232H)),
+        sram=_rewired_for_sram(usb.FT2232H),
         caution={"PMOD2": "Snap off the section with the LEDs and buttons: it shares PMOD2."},
         start_up=UP5K_START_UP,
         openfpgaloader=WITH_FT2232H,
@@ -118,9 +123,9 @@ BOARDS = (
         sys_clock=SYS_CLOCK,
         slots="78 79 80 81 87 88 90 91 112 113 114 115 116 117 118 119 62 61 60 56",
         led="95",
-        usb_ids=(ports.FT2232H,),
+        usb_ids=(usb.FT2232H,),
         headers={"pmod0": "J2 pin {pin}", "j1": "J1 pin {pin}", "j3": "J3 pin {pin}"},
-        flash=Route(ICEPROG),
+        flash=Route(iceprog(usb.FT2232H)),
         start_up=HX1K_START_UP,
         openfpgaloader=WITH_FT2232H,
     ),
@@ -132,8 +137,8 @@ BOARDS = (
         slots="25 26 27 32 35 31 37 34 43 36 42 38 28 12 21 13 19 18 11 9 6 44 4 3 48 45 47 46",
         led="39",
         headers={"j0": "left row, marked {fpga}", "j1": "right row, marked {fpga}"},
-        flash=Route(ICEPROG),
-        sram=_REWIRED_FOR_SRAM,
+        flash=Route(iceprog(usb.FT232H)),
+        sram=_rewired_for_sram(usb.FT232H),
         ground="left row, 1st or 10th pin",
         notes=(
             "Hold the board with USB at the top, and take ground from the left row. On version "
@@ -168,7 +173,7 @@ BOARDS = (
         sys_clock=SYS_CLOCK,
         slots="46 44 42 45 43 38 36 37 34 31 27 25 32 28 26 23 3 48 2 47",
         led="41",
-        usb_ids=(ports.ICELINK,),
+        usb_ids=(usb.ICELINK,),
         headers={f"pmod{number}": f"PMOD{number + 1} pin {{pin}}" for number in range(4)},
         flash=BY_ICESPROG,
         ground="pin 5 or 8 of PMOD1 to PMOD3",
@@ -179,7 +184,7 @@ BOARDS = (
             "are the maker's 12, 11, 10 and 9.",
             "The jumper on J1 must be fitted, since it brings the clock to the FPGA.",
         ),
-        start_up=UP5K_START_UP,
+        loader=_BEHIND_ITS_MICROCONTROLLER,
     ),
     Board(
         name="blackice-ii",
@@ -192,7 +197,7 @@ BOARDS = (
         sram=_BLACKICE_SRAM,
         boots_from_flash=False,
         loader="its microcontroller loads the FPGA",
-        usb_ids=(ports.CH340,),
+        usb_ids=(usb.CH340,),
     ),
     CARRIER,
     Board(
@@ -208,7 +213,7 @@ BOARDS = (
         ),
         boots_from_flash=False,
         loader="its microcontroller loads the FPGA",
-        usb_ids=(ports.CH340,),
+        usb_ids=(usb.CH340,),
     ),
     Board(
         name="hx1k-blink",
@@ -225,10 +230,10 @@ BOARDS = (
         # J3 first, since J2 shares pins. The platform lacks J3's pin 3, and may yet gain it.
         slots="12 21 3 13 48 20 45 19 47 18 44 11 46 10 2 9 6 26 36 27 42 32 38 31 28 37",
         headers={"j0": "J52 pin {pin}", "j1": "J2 pin {pin}", "j2": "J3 pin {pin}"},
-        flash=Route(ICEPROG, "set jumpers J6 for the flash, and fit J7"),
-        sram=Route(ICEPROG_SRAM, "set jumpers J6 for the FPGA, and remove J7"),
+        flash=Route(iceprog(usb.FT2232H), "set jumpers J6 for the flash, and fit J7"),
+        sram=Route(iceprog(usb.FT2232H, sram=True), "set jumpers J6 for the FPGA, and remove J7"),
+        caution={header: _BARE_HOLES.format(header) for header in ("J2", "J3")},
         notes=(
-            _UNCHECKED,
             "J2 is header B, and J3 is header C. Leave jumper J51 fitted, since it brings the "
             "clock. J2's pin 16 carries that clock: connect nothing to it.",
         ),
@@ -268,18 +273,18 @@ BOARDS = (
             "Leave PMOD1 empty. It carries the clock, and shares two pins with PMOD3.",
             "The build is for the 12 MHz that the board starts with, so do not use `icesprog -c`.",
         ),
-        loader="its clock comes from its microcontroller",
-        usb_ids=(ports.ICELINK,),
+        loader=_BEHIND_ITS_MICROCONTROLLER,
+        usb_ids=(usb.ICELINK,),
     ),
     Board(
         name="nandland-go",
         platform=PlatformPath("amaranth_boards.nandland_go:NandlandGoPlatform"),
         headers={"pmod0": "PMOD pin {pin}"},
-        flash=Route(ICEPROG),
+        flash=Route(iceprog(usb.FT2232H)),
         ground="PMOD pin 5 or 11",
         notes=("These pins agree with the maker's pin file. Its schematic has not been checked.",),
         start_up=HX1K_START_UP,
-        usb_ids=(ports.FT2232H,),
+        usb_ids=(usb.FT2232H,),
         openfpgaloader=WITH_FT2232H,
     ),
     Board(
@@ -288,9 +293,10 @@ BOARDS = (
         slots=_EARLY_UPDUINO_SLOTS,
         headers=_EARLY_UPDUINO_HEADERS,
         flash=Route(
-            ICEPROG,
+            iceprog(usb.FT232H),
             "fit jumper J1, and wire up a 3.3 V FT232H: D0 to JP2's pin 3, D1 to 4, D2 to 1, D4 to "
             "5, ground to 6, and D7 to the pin of JP1 that is not ground",
+            sees_cdone=False,
         ),
         ground="JP5 pin 2",
         notes=(_EARLY_UPDUINO_BANKS,),
@@ -303,8 +309,8 @@ BOARDS = (
         platform=PlatformPath("amaranth_boards.upduino_v2:UpduinoV2Platform"),
         slots=_EARLY_UPDUINO_SLOTS,
         headers=_EARLY_UPDUINO_HEADERS,
-        flash=Route(ICEPROG),
-        sram=_REWIRED_FOR_SRAM,
+        flash=Route(iceprog(usb.FT232H)),
+        sram=_rewired_for_sram(usb.FT232H),
         ground="JP5 pin 2",
         notes=(_EARLY_UPDUINO_BANKS,),
         led_has_resistor=False,

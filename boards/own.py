@@ -76,7 +76,7 @@ def board_of_platform(platform: Any) -> Board:
         raise InputError(f"{name} is neither a board nor an iCE40 platform for the open tools")
     # A platform can be built only once, so each use gets a copy.
     board = own_board(name.removesuffix("Platform"), partial(deepcopy, deepcopy(platform)))
-    board = with_safe_led(board)
+    board = with_precautions(replace(board, origin=f"{type(platform).__module__}.{name}"))
     clock = [] if board.oscillator is None else [board.oscillator.pin]
     for pin in (*clock, *board.slots.split(), *board.led.split()):
         if pin not in board.fpga.pins:
@@ -86,10 +86,18 @@ def board_of_platform(platform: Any) -> Board:
     return board
 
 
-def with_safe_led(board: Board) -> Board:
-    """An LED on the RGB driver often has no resistor, and a limited current suits it either way."""
-    is_limited = board.fpga.can_limit_current and board.led in board.fpga.rgb.split()
-    return replace(board, led_has_resistor=not is_limited)
+def with_precautions(board: Board) -> Board:
+    """The same board, with care taken for the pins that have another job."""
+    fpga = board.fpga
+    clock = [] if board.oscillator is None else [board.oscillator.pin]
+    warnings = [
+        f"The FPGA is configured through pin {pin}. If a flash is on it, nothing else may drive it."
+        for pin in (*clock, board.led, *board.slots.split())
+        if pin in fpga.spi.split()
+    ]
+    # An LED on the RGB driver often has no resistor, and a limited current suits it either way.
+    is_limited = fpga.can_limit_current and board.led in fpga.rgb.split()
+    return replace(board, led_has_resistor=not is_limited, notes=(*board.notes, *warnings))
 
 
 def _plain(name: str) -> str:

@@ -1,27 +1,25 @@
 """Loads a core behind the bridge on a board's UART, and connects to it."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from mm545x import Error, InputError
+from mm545x import InputError
 from mm545x.files import write_file
 from mm545x.gateware import Options
 from mm545x.gateware.sampling import CLOCK_TOLERANCE
 from mm545x.parts import Part, find_part
 from mm545x.quantity import format_quantity, require_within
 
-from .bitstream import Build, make_bitstream
-from .board import Board, Route
+from .bitstream import make_bitstream
+from .board import Board
 from .catalogue import BoardLike, find_board
 from .fit import Fit, with_clock_of
+from .loader import Loader, route_for
 from .platforms import Uart
-from .ports import NoPortError, likely_port
-from .programming import flash, route_for
+from .usb import NoPortError, likely_port
 
 if TYPE_CHECKING:
     from .link import Link
@@ -40,7 +38,7 @@ def load_bridge(
     board: BoardLike,
     options: Options | None = None,
     *,
-    sram: bool,
+    sram: bool = True,
     load_port: str | None = None,
     programmer: str | None = None,
     dry_run: bool = False,
@@ -52,23 +50,20 @@ def load_bridge(
         board: Whatever `find_board` takes. It must have a UART.
         options: Only `core`, `glitch` and `reset_pad` can be tested. The default is the board's.
         sram: Load the FPGA only until its power goes. If false, the board's flash is overwritten.
-        load_port: The device of a programmer or a loader that has one, as `port` is for `flash`.
+        load_port: Which board or programmer to load, as `port` is for `flash`.
         programmer: Another programmer than the board's usual one.
         dry_run: Build, and return what would be done.
     """
     from .bridge_top import BridgeTop  # loads Amaranth
 
     fit = fit_bridge(part, board, options)
-    loader = loading_route(fit.board, sram, load_port, programmer).via
-    if loader.usb_ids and load_port is None and not dry_run:
-        with _port_as_load_port():
-            load_port = likely_port(loader.usb_ids)  # `flash` would go on to try a usual name
+    loader = bridge_loader(fit.board, sram=sram, load_port=load_port, programmer=programmer)
+    loader.device(dry_run=dry_run)  # refuses before the build, and not after it
     image, _ = make_bitstream(BridgeTop(fit, _uart_of(fit.board)), fit)
-    with TemporaryDirectory() as folder, _port_as_load_port():
+    with TemporaryDirectory() as folder:
         bitstream = Path(folder, "bridge.bin")
         write_file(bitstream, image)
-        built = Build(board=fit.board, bitstream=bitstream, report={}, wiring="")
-        return flash(built, sram=sram, port=load_port, programmer=programmer, dry_run=dry_run)
+        return loader.load(bitstream, dry_run=dry_run)
 
 
 def connect(
@@ -116,10 +111,13 @@ def require_timeout(timeout: float) -> None:
     require_within("`timeout`", timeout, 0.1, 3600, "s")
 
 
-def loading_route(board: Board, sram: bool, load_port: str | None, programmer: str | None) -> Route:
+def bridge_loader(
+    board: Board, *, sram: bool, load_port: str | None, programmer: str | None
+) -> Loader:
     """How `load_bridge` would load the board, if it can be loaded so."""
-    with _port_as_load_port():
-        return route_for(board, sram, load_port, programmer)
+    instead = "`sram=False` overwrites what that holds"
+    route = route_for(board, sram=sram is not False, programmer=programmer, instead=instead)
+    return Loader(route, load_port, "load_port")
 
 
 def has_ready_sram(board: Board) -> bool:
@@ -135,16 +133,6 @@ def preparations(board: Board) -> list[str]:
     if shared := [board.header_pins[pin] for pin in pins if pin in board.header_pins]:
         steps.append(f"connect nothing else to its UART, which is also on {' and '.join(shared)}")
     return steps
-
-
-@contextmanager
-def _port_as_load_port() -> Iterator[None]:
-    """Errors from loading speak of `port`, which here would send the user to the UART's."""
-    try:
-        yield
-    except Error as error:
-        error.args = (str(error).replace("`port`", "`load_port`"),)
-        raise
 
 
 def _uart_of(board: Board) -> Uart:

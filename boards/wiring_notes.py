@@ -213,7 +213,8 @@ def _board_notes(fit: Fit) -> Iterator[str]:
     yield from board.notes
     wait = "some time"
     if board.start_up is not None:
-        wait = f"up to {format_quantity(board.start_up[fit.boot_speed], 's')}"
+        bound = "typically" if board.start_up_is_typical else "up to"
+        wait = f"{bound} {format_quantity(board.start_up[fit.boot_speed], 's')}"
     cause = f", since {board.loader}" if board.loader else ""
     yield f"The clone starts {wait} after power-on{cause}. It misses what is sent until then."
     if board.led:

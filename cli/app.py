@@ -28,15 +28,15 @@ _ARGUMENT = re.compile(r"`(\w+)(?:='?([\w-]+)'?)?`")
 
 def in_flags(message: str, command: click.Command) -> str:
     """`message`, with each argument that the library names shown as the command's own flag."""
-    flags = {
-        option.name: option.opts[-1]
-        for option in command.params
-        if isinstance(option, click.Option)
-    }
+    flags = {option.name: option for option in command.params if isinstance(option, click.Option)}
 
     def as_flag(argument: re.Match[str]) -> str:
         name, value = argument.groups("")
-        return f"{flags[name]} {value}".rstrip() if name in flags else argument[0]
+        if name not in flags:
+            return argument[0]
+        if value == "False":
+            return flags[name].secondary_opts[-1]
+        return f"{flags[name].opts[-1]} {value}".rstrip()
 
     return _ARGUMENT.sub(as_flag, message)
 

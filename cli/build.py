@@ -9,9 +9,10 @@ from mm545x import InputError, boards
 from mm545x.boards.board import BOOT_SPEEDS
 from mm545x.boards.carrier import CARRIER
 from mm545x.boards.fit import options_for
+from mm545x.boards.loader import route_for
 from mm545x.boards.programmers import KNOWN
-from mm545x.boards.programming import route_for
 from mm545x.boards.saved import load_build
+from mm545x.files import printable
 from mm545x.parts import find_part
 from mm545x.quantity import format_quantity
 
@@ -53,7 +54,7 @@ def build(**arguments: Any) -> None:
 @click.option(
     "--port",
     metavar="DEVICE",
-    help="For a board or a programmer that has one.  [default: the one likely port]",
+    help="The board's or the programmer's serial port.  [default: the only likely one]",
 )
 @click.option(
     "--programmer",
@@ -68,14 +69,15 @@ def flash(
     """Build PART and program the board, or program it with the earlier build in DIR."""
     if _is_an_earlier_build(part, arguments):
         result = load_build(part)
-        route = route_for(result.board, sram, port, programmer)
+        route = route_for(result.board, sram=sram, programmer=programmer)
         _say_found(result)
     else:
-        route = route_for(boards.find_board(arguments["board"]), sram, port, programmer)
+        route = route_for(boards.find_board(arguments["board"]), sram=sram, programmer=programmer)
         result = _build(part, **arguments)
     if route.prepare:
         say(f"The board must be ready: {route.prepare}.")
     action = boards.flash(result, sram=sram, port=port, dry_run=dry_run, programmer=programmer)
+    action = printable(action)
     if dry_run:
         say(f"Would run: {action}")
         return
@@ -110,7 +112,8 @@ def _is_an_earlier_build(name: str, arguments: dict[str, Any]) -> bool:
 
 def _say_found(result: boards.Build) -> None:
     report = result.report
-    say(f"{result.bitstream} is {report['part']} on {report['board']}, with {report['options']}.")
+    what = f"{report['part']} on {report['board']}, with {report['options']}"
+    say(printable(f"{result.bitstream} is {what}."))
     if isinstance(current := report.get("led_current_a"), float):
         say(f"It is for a carrier that sinks {format_quantity(current, 'A')} an output.")
     if "sha256" not in report:

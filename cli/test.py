@@ -1,6 +1,7 @@
 """`mm545x test`."""
 
 import platform
+import sys
 import textwrap
 from importlib.metadata import version
 from pathlib import Path
@@ -9,10 +10,9 @@ from typing import Any
 import click
 
 from mm545x import Error, InputError, __version__
-from mm545x.boards import Board, find_board, testing
+from mm545x.boards import Board, find_board, testing, usb
 from mm545x.boards.fit import Fit, options_for
-from mm545x.boards.ports import likely_port
-from mm545x.files import write_file
+from mm545x.files import require_apart, write_file
 from mm545x.gateware import Core
 from mm545x.sim.checkup import check_up
 
@@ -35,7 +35,7 @@ _WIDTH = 80
 @click.option(
     "--sram/--flash",
     default=None,
-    help="Where to load the test.  [default: SRAM, unless that takes soldering]",
+    help="Where to load the test.  [default: SRAM]",
 )
 @click.option("--programmer", metavar="NAME", help="Another programmer than the board's usual one.")
 @click.option("--load-port", metavar="DEVICE", help="For a programmer or a loader that has one.")
@@ -67,12 +67,13 @@ def test(
     It needs nothing wired but USB. It loads the core behind a bridge on the board's UART, plays pin
     changes into it, and reads the outputs back. The status is 0 for PASS and 1 for FAIL.
 
-    A board that cannot be loaded into SRAM has its flash overwritten. The pads, timing at full
-    speed and --resync-idle cannot be tested.
+    It writes the flash only with --flash, or after asking. The pads, timing at full speed and
+    --resync-idle cannot be tested.
     """
     found = find_board(board)
     fit = testing.fit_bridge(part, found, options_for(part, found, **options.typed(choices)))
     testing.require_timeout(timeout)
+    require_apart(found.files, [] if output in (None, STANDARD_OUTPUT) else [output])
     if no_load:
         if dry_run or sram is not None or programmer or load_port:
             raise InputError(
@@ -81,10 +82,16 @@ def test(
             )
         loaded = "by an earlier run"
     else:
-        sram = testing.has_ready_sram(found) if sram is None else sram
-        route = testing.loading_route(found, sram, load_port, programmer)
-        if port is None and not dry_run:
-            likely_port(found.usb_ids)  # without one, nothing should be overwritten
+        if not dry_run:
+            _require_uart(found, port)
+        if sram is None:
+            sram = _asked_for_sram(found, dry_run)
+        loader = testing.bridge_loader(found, sram=sram, load_port=load_port, programmer=programmer)
+        route = loader.route
+        if load_port is None and port is not None:
+            # Of several boards, the one to load is the one that has this UART.
+            devices = usb.devices(route.via.usb_ids)
+            load_port = port if any(device.is_called(port) for device in devices) else None
         _announce(found, sram, route.prepare, dry_run)
         action = testing.load_bridge(
             fit.part,
@@ -110,6 +117,30 @@ def test(
         write_file(output, f"{report}\n")
     if not has_passed:
         raise click.exceptions.Exit(1)
+
+
+def _require_uart(board: Board, port: str | None) -> None:
+    """Without it there can be no test, so nothing should be loaded."""
+    if port is None:
+        usb.likely_port(board.usb_ids)
+    else:
+        usb.require_port(port)
+
+
+def _asked_for_sram(board: Board, dry_run: bool) -> bool:
+    """The user has chosen neither. The flash holds something of theirs, so that takes a yes."""
+    if testing.has_ready_sram(board):
+        return True
+    if dry_run:
+        return False
+    question = f"This must go into the flash of the {board.name}. Overwrite what that holds?"
+    if not (sys.stdin is not None and sys.stdin.isatty() and click.confirm(question)):
+        rewired = ", or `sram` if you have rewired it for SRAM" if board.sram else ""
+        raise InputError(
+            f"nothing was loaded. To overwrite the flash of the {board.name}, add "
+            f"`sram=False`{rewired}"
+        )
+    return False
 
 
 def _announce(board: Board, sram: bool, for_the_programmer: str, dry_run: bool) -> None:

@@ -1,9 +1,12 @@
 import os
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 from serial.tools import list_ports
+
+from mm545x.boards import usb
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
@@ -45,7 +48,7 @@ def fake_programmer(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def serial_ports(monkeypatch):
-    """Hides this computer's serial ports. Call it with `port`'s arguments for each fake one."""
+    """Hides this computer's USB devices. Call it with `port`'s arguments for each fake port."""
 
     def port(device, usb_id, location=None, serial_number=None):
         vid, pid = (int(part, 16) for part in usb_id.split(":")) if usb_id else (None, None)
@@ -57,4 +60,5 @@ def serial_ports(monkeypatch):
         monkeypatch.setattr(list_ports, "comports", lambda: [port(*each) for each in ports])
 
     plug_in()
+    monkeypatch.setattr(usb, "SYSFS", Path(os.devnull))
     return plug_in

@@ -294,7 +294,11 @@ FAULTS = [
     *_in(
         "base/ours.py",
         "folder",
-        ("a user's file is removed", "ours_among(folder, earlier, earlier)", "set(earlier)"),
+        (
+            "a user's file is removed",
+            "seals or digest(content) == digests.get(name)",
+            "seals or name in digests",
+        ),
         ("an edited file is ours", "seal_of(content) in seals", "seals"),
     ),
     *_in(

@@ -104,6 +104,10 @@ def _advise(
             "The glitches are judged as they were captured. The carrier's input filters swallow "
             "small ones, but can lengthen a tall one."
         )
+    if start_up and builds.board is not None and builds.board.start_up_is_typical:
+        sentences.append(
+            "That takes this FPGA's typical time to start, since Lattice gives no longest one."
+        )
     if start_up:
         sentences += _on_the_lead_in(pins.capture, awake=max(start_up.values()))
     sentences += _on_the_asked_clock(asked, options, builds)

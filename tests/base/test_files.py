@@ -1,7 +1,9 @@
+import os
+
 import pytest
 
 from mm545x import InputError
-from mm545x.files import replacing, write_file
+from mm545x.files import locked, replacing, write_file
 
 
 def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path):
@@ -48,3 +50,10 @@ def test_an_open_descriptor_is_written_where_it_stands(mode, tmp_path):
         write_file(tmp_path / "link", "again ")
         log.write(b"after")
     assert (tmp_path / "log").read_text() == "before ours again after"
+
+
+def test_each_user_has_a_lock_of_their_own(tmp_path, monkeypatch):
+    """Not even root may open another user's file in the shared temporary folder."""
+    ours = locked(tmp_path).lock_file
+    monkeypatch.setattr(os, "geteuid", lambda: 12345)
+    assert locked(tmp_path).lock_file != ours

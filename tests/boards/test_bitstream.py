@@ -40,3 +40,11 @@ def test_a_refused_build_touches_nothing(board, arguments, message, earlier_buil
     with pytest.raises(InputError, match=message):
         build("M5482", board, directory=earlier_build, **arguments)
     assert len(list(earlier_build.iterdir())) == 5
+
+
+def test_amaranths_variables_change_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("AMARANTH_nextpnr_opts", "--timing-allow-fail --seed 9")
+    monkeypatch.setenv("AMARANTH_icepack_opts", "-n")
+    with_them = build("M5482", "icestick", directory=tmp_path).bitstream.read_bytes()
+    monkeypatch.undo()
+    assert build("M5482", "icestick", directory=tmp_path).bitstream.read_bytes() == with_them

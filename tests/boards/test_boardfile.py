@@ -37,7 +37,10 @@ def test_a_version_1_file_is_read_whole():
     assert (board.oscillator.pin, board.oscillator.frequency) == ("21", 25e6)
     assert (board.led, board.led_is_active_low) == ("99", True)
     assert board.uart == Uart(rx="9", tx="8", held={"71": 1})
-    assert (board.flash.via.command, board.sram.via.command) == (("iceprog",), ("iceprog", "-S"))
+    assert (board.flash.via.command, board.sram.via.command) == (
+        ("iceprog", "{which}"),
+        ("iceprog", "-S", "{which}"),
+    )
     pins = fit("M5450", board, Options(outputs="serial", brightness="pin", reset_pad=True)).pins
     inputs = {"clock": "78", "data": "79", "enable_n": "80", "brightness": "81", "reset": "112"}
     sinks = {"sink_clock": "87", "sink_data": "88", "sink_latch": "90", "sink_enable_n": "91"}
@@ -160,3 +163,7 @@ def test_the_tools_build_for_every_device_and_package(device, fpga, board_file, 
     )
     built = build("M5482", file, SERIAL, directory=tmp_path / "out")
     assert f"--sys-clock {48 if fpga.pll_pads else 16}MHz" in built.report["options"]
+
+
+def test_an_led_on_a_configuration_pin_gets_the_warning(board_file):
+    assert "configured through pin 71" in wiring_table(fit("M5450", board_file(led=71), SERIAL))

@@ -9,6 +9,7 @@ from mm545x import InputError, ToolError
 from mm545x.boards import Build, build, find_board, flash, replacements
 from mm545x.gateware import Options
 from tests import icestorm
+from tests.bitstreams import tiny_bitstream
 from tests.support import needs
 
 CARRIER = find_board("carrier")
@@ -45,7 +46,7 @@ def test_what_does_not_suit_it_is_refused(part, arguments, message, tmp_path):
 
 @pytest.fixture
 def built(tmp_path):
-    (tmp_path / "my.bin").write_bytes(bytes(range(256)) * 400)
+    (tmp_path / "my.bin").write_bytes(tiny_bitstream() + bytes(range(256)) * 400)
     return Build(CARRIER, tmp_path / "my.bin", {}, "")
 
 
@@ -101,7 +102,7 @@ def test_each_programmer(programmer, port, expected, built, fake_programmer):
     ("arguments", "message"),
     [
         ({"programmer": "internal"}, "unknown programmer"),
-        ({"programmer": "ft232h", "port": "COM5"}, "`port` is not used by ft232h"),
+        ({"programmer": "ft232h", "port": "COM5"}, "`port` 'COM5' is no such board's"),
         ({"port": "COM5,spispeed=90M"}, "no comma"),
         ({"sram": True}, "leave out `sram`"),
     ],

@@ -143,3 +143,14 @@ def test_a_build_that_a_later_one_replaced_is_not_flashed(part, reason, tmp_path
     assert not (record / "bytes").exists()
     flash(second)
     assert (record / "bytes").read_bytes() == tiny_bitstream(1)
+
+
+def test_no_two_boards_share_a_default_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "other").mkdir()
+    names = "mine other/mine Mine my_board my-board плата макет board icestick".split()
+    files = [shutil.copy(DATA / "board-v1.toml", f"{name}.toml") for name in names]
+    serial = Options(outputs="serial")
+    folders = [build("M5482", board, serial).bitstream.parent for board in [*files, "icestick"]]
+    assert len({folder.name.lower() for folder in folders}) == len(folders)
+    assert (folders[0].name, folders[-1].name) == ("m5482-mine", "m5482-icestick")

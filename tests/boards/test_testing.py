@@ -80,7 +80,7 @@ def test_the_user_is_told_of_jumpers_sockets_and_shared_pins():
 
 
 def test_an_error_about_the_loaders_port_names_that_argument():
-    with pytest.raises(InputError, match="`load_port` is not used"):
+    with pytest.raises(InputError, match="`load_port` 'anything' is no such board"):
         load_bridge("MM5450", "icestick", sram=False, load_port="anything")
 
 
@@ -101,3 +101,9 @@ def test_the_likely_port_is_waited_for_and_the_programmers_is_left_alone(serial_
         with connect("MM5450", "icestick", timeout=30) as link:
             assert link.port == second
     assert not sent
+
+
+@pytest.mark.parametrize("choice", [{}, {"sram": None}, {"sram": True}])
+def test_only_sram_false_writes_the_flash(choice):
+    with pytest.raises(InputError, match="`sram=False` overwrites"):
+        load_bridge("MM5450", "icestick", **choice)

@@ -72,7 +72,7 @@ def test_the_bom_counts_the_same_parts():
         ("M5450", "tinyfpga-bx", "serial", ["stays in its bootloader", "up to 16.8 s"]),
         ("M5482", "upduino-v3", "open-drain", ["left row, 1st or 10th", "labels are swapped"]),
         ("M5450", "hx8k-breakout", "open-drain", ["J4 has only bare holes", "carry 1.2 V"]),
-        ("MM5450V", "icestick", "serial", [" 26 enable_n", "up to 53 ms"]),
+        ("MM5450V", "icestick", "serial", [" 26 enable_n", "typically 53 ms"]),
         ("M5482", "carrier", "serial", ["adapter-dip20", "to OUT 35. Left open, output 15"]),
         (
             "NSM4202A",
@@ -84,7 +84,7 @@ def test_the_bom_counts_the_same_parts():
         ("M5450", "nandland-go", "serial", ["--sys-clock 25MHz", "CLOCK pulses of 120 ns"]),
         ("M5482", "icesugar-nano", "serial", ["PMOD3 pin 12 C6", "Leave PMOD1 empty"]),
         ("M5482", "icebreaker-bitsy", "serial", ["pin 0 47", "would erase its bootloader"]),
-        ("M5482", "up5k-breakout", "serial", ["has not been checked", "J3 pin 7 48"]),
+        ("M5482", "up5k-breakout", "serial", ["J3 has only bare holes", "J3 pin 7 48"]),
         ("M5482", "blackice", "serial", ["has not been checked"]),
         ("M5482", "upduino-v2", "serial", ["JP5 pin 4 25", "either 3.3 V or 1.2 V"]),
         ("M5480", "carrier", "serial", ["adapter-dip28", "Jumper: leave it open"]),
@@ -153,8 +153,9 @@ def test_each_input_of_a_transistor_array_is_paired_with_the_output_opposite():
 
 @pytest.mark.parametrize(
     ("board", "times"),
-    [("icestick", (53, 25, 11)), ("hx8k-breakout", (230, 110, 50)), ("icebreaker", (140, 50, 26))],
+    [("icestick", (53, 25, 13)), ("hx8k-breakout", (230, 110, 70)), ("icebreaker", (140, 50, 26))],
 )
 def test_the_time_to_start_is_lattices(board, times):
     for speed, time in zip(("low", "medium", "high"), times, strict=True):
-        assert f"starts up to {time} ms" in " ".join(wiring_rows("M5482", board, speed))
+        bound = "up to" if board == "icebreaker" else "typically"
+        assert f"starts {bound} {time} ms" in " ".join(wiring_rows("M5482", board, speed))

@@ -45,6 +45,9 @@ def run_test(tmp_path):
 
     def run(part, board, *flags, spoil=lambda bitstream: None, **line):
         arguments = ["test", part, "--board", board, "--port", port, "--timeout", "30s", *flags]
+        if "--no-load" not in flags:
+            arguments.append("--flash")
+            port.symlink_to(os.devnull)  # it is there until the load
         command = subprocess.Popen(
             [sys.executable, "-m", "mm545x", *arguments],
             cwd=tmp_path,
@@ -56,6 +59,7 @@ def run_test(tmp_path):
         while command.poll() is None and not loaded.exists():
             time.sleep(0.1)
         if loaded.exists():
+            port.unlink()
             spoil(loaded)
             far_end, device = stack.enter_context(pseudo_terminal())
             wiring = zip(

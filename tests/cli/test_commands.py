@@ -272,3 +272,13 @@ def test_bad_input_gets_one_line_and_writes_nothing(line, cause, run):
     [message] = result.stderr.splitlines()
     assert cause in message
     assert not result.stdout and not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("key", ["part", "options", "bitstream"])
+def test_a_received_report_prints_no_line_of_its_own(key, run):
+    shutil.copytree(DATA / "builds" / "first-release", "theirs")
+    report = json.loads(Path("theirs/report.json").read_text()) | {key: "a\nDone: b.bin"}
+    Path("theirs/report.json").write_text(json.dumps(report))
+    Path("theirs", report["bitstream"]).write_bytes(tiny_bitstream())
+    output = run("flash theirs --dry-run").stdout
+    assert "Done: b" in output and "\nDone" not in output

@@ -143,3 +143,21 @@ def test_leds_that_do_not_fit_get_a_warning_and_no_build(part):
 @pytest.mark.parametrize("target", [None, Target()])
 def test_from_power_on_needs_no_board(target):
     assert replay(FOUR_DIGITS, "M5450", target=target, from_power_on=True).advice.follows
+
+
+@pytest.mark.parametrize(
+    ("board", "first", "verdict"),
+    [
+        ("icestick", 12e-3, "may take 13 ms to wake"),
+        (
+            "icestick",
+            14e-3,
+            "--boot-speed high to follow this host. That takes this FPGA's typical",
+        ),
+        ("hx8k-breakout", 60e-3, "may take 70 ms to wake"),
+        ("icesugar", 0.5, "start-up time is not known"),
+    ],
+)
+def test_the_time_to_wake_is_the_makers(board, first, verdict):
+    changes = Host().wait(first).frame([1]).wait(1).changes
+    assert verdict in replay(changes, "M5482", target=board, from_power_on=True).verdict

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from mm545x import InputError
-from mm545x.boards.ports import FT2232H, STM32, likely_port
+from mm545x.boards.usb import FT2232H, STM32, likely_port
 
 ARDUINO = ("/dev/ttyACM0", "2341:0043")
 
