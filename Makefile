@@ -12,7 +12,7 @@ demo: $(READY)
 # The toolchain compiles itself on first use; do that once, before the workers race to.
 test test-slow: $(READY)
 	$(BIN)/python -m tools.warm_up
-	$(BIN)/pytest -n auto --dist worksteal -m '$(if $(filter test,$@),not )slow'
+	$(BIN)/pytest -n auto --dist worksteal -m '$(if $(filter test,$@),not )slow and not study'
 
 prove: $(READY)
 	$(BIN)/pytest -v tests/formal
@@ -24,6 +24,7 @@ bench: $(READY)
 	$(BIN)/python -m tools.bench_gateware
 	$(BIN)/python -m tools.bench_replay
 	$(BIN)/python -m tools.bench_check
+	$(BIN)/pytest -n auto --dist worksteal -m study -rP
 
 lint: $(READY)
 	$(BIN)/ruff check .

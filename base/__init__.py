@@ -8,4 +8,4 @@ from .quantity import parse_quantity
 
 __all__ = ["Error", "InputError", "ToolError", "__version__", "parse_quantity"]
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

@@ -5,7 +5,7 @@ those as its flags.
 """
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from enum import StrEnum
 from typing import TypeVar
 
@@ -41,3 +41,10 @@ def member_of(choices: type[Choice], name: str, kind: str) -> Choice:
         return choices(name)
     except ValueError:
         raise unknown(kind, name, choices) from None
+
+
+def require_keys(keys: Iterable[str], known: Collection[str], kind: str = "key") -> None:
+    """Refuse a misspelt key, which would otherwise do nothing in silence."""
+    for key in keys:
+        if key not in known:
+            raise unknown(kind, key, known)

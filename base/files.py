@@ -3,26 +3,15 @@
 import errno
 import hashlib
 import os
-import re
 import shutil
-import tomllib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
-from typing import Any
 
-from .errors import InputError, unknown
-from .quantity import MAX_NUMBER_LENGTH
+from .errors import InputError
 
 PathLike = str | os.PathLike[str]
-
-_MAX_TOML_BYTES = 1 << 20
-_MAX_KEY_DEPTH = 16
-# tomllib takes minutes over a key with very many dots, or a very long number. These find them.
-_KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+"""
-_DEEP_KEY = re.compile(rf"(?m)(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}\.[ \t]*+){{{_MAX_KEY_DEPTH}}}")
-_LONG_NUMBER = re.compile(rf"[=\[,][ \t]*+[-+]?[0-9][\w.]{{{MAX_NUMBER_LENGTH}}}")
 
 
 def printable(text: str) -> str:
@@ -46,39 +35,6 @@ def errors_naming(path: PathLike) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
-
-
-def read_toml(path: PathLike, *, version: int) -> dict[str, Any]:
-    """The file's contents, less its optional `version` key, which must not be a later one."""
-    with Path(path).open("rb") as file:
-        content = file.read(_MAX_TOML_BYTES + 1)
-    if len(content) > _MAX_TOML_BYTES:
-        raise InputError("over 1 MiB, too large to be this kind of file")
-    try:
-        text = "\n".join(content.decode(encoding_of(content)).splitlines())
-    except UnicodeError:
-        raise InputError("not UTF-8 text; save it as UTF-8") from None
-    if _DEEP_KEY.search(text):
-        raise InputError(f"it has a key of over {_MAX_KEY_DEPTH} dotted parts")
-    if _LONG_NUMBER.search(text):
-        raise InputError(f"it has a number of over {MAX_NUMBER_LENGTH} characters")
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
-    found = table.pop("version", 1)
-    if type(found) is not int:
-        raise InputError(f"version must be a whole number without quotes, not {found!r}")
-    if not 1 <= found <= version:
-        raise InputError(f"format version {found!r}, but this release reads up to {version}")
-    return table
-
-
-def require_keys(table: dict[str, Any], known: Collection[str], kind: str = "key") -> None:
-    """Refuse a misspelt key, which would otherwise do nothing in silence."""
-    for key in table:
-        if key not in known:
-            raise unknown(kind, key, known)
 
 
 def _resolved(path: PathLike) -> Path:

@@ -19,9 +19,9 @@ def report(share: float) -> None:
 
 
 @contextmanager
-def reporting_to(listener: Progress | None) -> Iterator[None]:
-    """Send the reports from inside the block to `listener`. With `None`, they go on as before."""
-    token = _listener.set(_listener.get() if listener is None else listener)
+def reporting_to(listener: Progress) -> Iterator[None]:
+    """Send the reports from inside the block to `listener`."""
+    token = _listener.set(listener)
     try:
         yield
     finally:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 from mm545x import InputError
 from mm545x.gateware import Core, Options
@@ -13,18 +13,14 @@ from mm545x.gateware.chain import Chain
 from mm545x.gateware.sampling import SYS_CLOCK, Sampling
 from mm545x.parts.carrier import Pinout
 
-from . import platforms
-from .fpgas import Fpga
-from .platforms import Oscillator, Uart
-from .pll import NO_PLL, Pll, pll_for
-from .programmers import Route
+from .ice40 import platforms
+from .ice40.fpgas import Fpga
+from .ice40.platforms import Oscillator, Uart
+from .ice40.pll import NO_PLL, Pll, pll_for
+from .loading.programmers import Route
 
-Value = TypeVar("Value")
-
-OSCILLATOR_START_UP = 100e-6  # until the iCE40's internal oscillator is stable
 _PLL_ERROR = 0.02  # 48 MHz stands for the nearest that a PLL can make, which is within this
 
-BOOT_SPEEDS = ("low", "medium", "high")
 # Lattice's times to configure from flash, at each boot speed. Only the UP5K's are the longest.
 HX1K_START_UP = {"low": 53e-3, "medium": 25e-3, "high": 13e-3}
 HX8K_START_UP = {"low": 230e-3, "medium": 110e-3, "high": 70e-3}
@@ -47,63 +43,15 @@ def is_same_clock(rate: float, other: float) -> bool:
     return math.isclose(rate, other, rel_tol=_PLL_ERROR)
 
 
-def _unless_given(derive: Callable[["Board"], Value]) -> Value:
-    """The default of a field that is worked out when it is first read, which loads Amaranth."""
-    return cast(Value, cached_property(derive))
-
-
-def _best_pll(board: "Board") -> Pll | None:
-    pads = board.fpga.pll_pads.split()
-    if board.oscillator is None:
-        return None if board.fpga.has_oscillator else NO_PLL
-    if not pads:
-        return NO_PLL
-    return pll_for(board.oscillator.frequency, on_pad=board.oscillator.pin in pads)
-
-
-def _clock_rate(board: "Board") -> float:
-    if board.pll is None:
-        return SYS_CLOCK
-    return 0 if board.oscillator is None else board.pll.output(board.oscillator.frequency)
-
-
-def _plain_free_pins(board: "Board") -> str:
-    special = [*board.fpga.spi.split(), *board.pll_pads]
-    return " ".join(pin for pin in board.free_pins if pin not in special)
-
-
-def _first_led(board: "Board") -> str:
-    """An LED on an ordinary pin comes first, since one on the RGB driver may have no resistor."""
-    leds = platforms.led_pins(board.platform())
-    usable = [pin for pin in leds if pin not in board.fpga.rgb.split()]
-    if board.fpga.can_limit_current:
-        usable += leds
-    return usable[0] if usable else ""
-
-
-def _default_options(board: "Board") -> Options:
-    """Replay judges a host by these, so they name a clock that is not the usual one."""
-    if not board.can_filter:
-        return Options(core=Core.DIRECT)
-    return (
-        Options()
-        if is_same_clock(board.sys_clock, SYS_CLOCK)
-        else Options(sys_clock=board.sys_clock)
-    )
-
-
 @dataclass(frozen=True)
 class Board:
     """An iCE40 board.
 
-    If `pll`, `slots`, `led`, `options`, `sys_clock` or `uart` is left out, it is worked out from
-    the platform.
+    If `slots`, `led` or `uart` is left out, it is taken from the platform.
 
     Attributes:
         name: What `--board` takes.
         platform: Makes the board's Amaranth platform.
-        pll: The dividers for 48 MHz, or `None` to use the internal oscillator. A board with no
-            usable PLL has dividers of 0, and runs at its oscillator's rate.
         slots: FPGA pins, in the order in which they are handed out: clock, data, enable_n,
             brightness, and then the outputs or the four sink signals. The last is for the RESET
             pad. People solder to these pins, so they never change.
@@ -121,10 +69,9 @@ class Board:
         start_up: The seconds from power-on until the design runs, for each boot speed that
             the board can use, slowest first. It is `None` if that is not known.
         boot_speed: What a build gets unless it asks for another.
-        options: What a build gets unless it asks for others.
+        options: What a build gets unless it asks for others. They are made to suit its clock.
         plug: The fixed circuit of a board that goes straight into the chip's socket.
         programmers: For a board with no programmer of its own, those that suit it.
-        sys_clock: The rate in hertz that its oscillator and `pll` give, or 0 if it has no clock.
         uart: Its serial port, if it has one: the FPGA's pins `rx` and `tx`, and in `held` any
             others that must be at a certain level.
         usb_ids: What that port may be known by on USB, such as "0403:6010".
@@ -135,9 +82,8 @@ class Board:
 
     name: str
     platform: Callable[[], Any]
-    pll: Pll | None = _unless_given(_best_pll)  # noqa: RUF009
-    slots: str = _unless_given(_plain_free_pins)
-    led: str = _unless_given(_first_led)
+    slots: str = ""
+    led: str = ""
     headers: Mapping[str, str] = field(default_factory=dict, hash=False)
     flash: Route | None = None
     sram: Route | None = None
@@ -150,21 +96,60 @@ class Board:
     loader: str = ""
     start_up: Mapping[str, float] | None = field(default=None, hash=False)
     boot_speed: str = "low"
-    options: Options = _unless_given(_default_options)  # noqa: RUF009
+    options: Options = field(default_factory=Options)
     plug: Plug | None = None
     programmers: Mapping[str, Route] = field(default_factory=dict, hash=False)
-    sys_clock: float = _unless_given(_clock_rate)
-    uart: Uart | None = _unless_given(lambda board: platforms.uart_of(board.platform()))  # noqa: RUF009
+    uart: Uart | None = None
     usb_ids: tuple[str, ...] = ()
     openfpgaloader: str = ""
     uart_needs: str = ""
     origin: Path | str = ""
 
     def __post_init__(self) -> None:
-        # Without a value of its own, a field is looked up on the class, which works it out.
-        for name, value in list(vars(self).items()):
-            if isinstance(value, cached_property):
-                object.__delattr__(self, name)
+        plain_pins = (
+            pin for pin in self.free_pins if pin not in self.fpga.spi.split() + self.pll_pads
+        )
+        filled_in = {
+            "slots": self.slots or " ".join(plain_pins),
+            "led": self.led or self._first_led(),
+            "uart": self.uart or platforms.uart_of(self.platform()),
+            "options": self._suited_to_the_clock(self.options),
+        }
+        for name, value in filled_in.items():
+            object.__setattr__(self, name, value)  # the class is frozen
+
+    def _first_led(self) -> str:
+        """An LED on an ordinary pin comes first, as one on the RGB driver may have no resistor."""
+        leds = platforms.led_pins(self.platform())
+        usable = [pin for pin in leds if pin not in self.fpga.rgb.split()]
+        if self.fpga.can_limit_current:
+            usable += leds
+        return usable[0] if usable else ""
+
+    def _suited_to_the_clock(self, options: Options) -> Options:
+        """Replay judges a host by these, so they name a clock that is not the usual one."""
+        if not self.can_filter:
+            return replace(options, core=Core.DIRECT)
+        if is_same_clock(self.sys_clock, SYS_CLOCK):
+            return options
+        return replace(options, sys_clock=self.sys_clock)
+
+    @cached_property
+    def pll(self) -> Pll | None:
+        """The dividers for 48 MHz, `NO_PLL` if it has none, or `None` for the FPGA's oscillator."""
+        if self.oscillator is None:
+            return None if self.fpga.has_oscillator else NO_PLL
+        pads = self.fpga.pll_pads.split()
+        if not pads:
+            return NO_PLL
+        return pll_for(self.oscillator.frequency, on_pad=self.oscillator.pin in pads)
+
+    @property
+    def sys_clock(self) -> float:
+        """The rate in hertz that its oscillator and `pll` give, or 0 if it has no clock."""
+        if self.pll is None:
+            return SYS_CLOCK
+        return 0 if self.oscillator is None else self.pll.output(self.oscillator.frequency)
 
     @cached_property
     def fpga(self) -> Fpga:

@@ -4,15 +4,17 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from amaranth.build import Connector
+from amaranth.vendor import SiliconBluePlatform
+from amaranth_boards.resources import LEDResources
+
 from mm545x.gateware import BrightnessInput, Options, OutputStage
 from mm545x.gateware.chain import Chain
-from mm545x.gateware.sampling import SYS_CLOCK
 from mm545x.parts import carrier
 
 from .board import UP5K_START_UP, Board, Plug
-from .platforms import PlatformPath
-from .programmers import FLASHROM, Route, Selectors
-from .usb import FT232H, PICO
+from .loading.programmers import FLASHROM, Route, Selectors
+from .loading.usb import FT232H, PICO
 
 _BEFORE = (
     "take the board out of its socket, check it for shorts before it gets any power, keep its "
@@ -27,6 +29,13 @@ _TOO_FAST = (
     "This boot speed is too fast for the flash if the FPGA's oscillator is at its fastest, and "
     "the board may then fail to start. The default, low, always leaves enough time."
 )
+
+
+class CarrierPlatform(SiliconBluePlatform):
+    device = carrier.FPGA
+    package = carrier.FPGA_PACKAGE
+    resources = tuple(LEDResources(pins=carrier.LED_PIN, invert=True))
+    connectors = (Connector("circuit", 0, carrier.FPGA_PINS),)
 
 
 def _flashrom(programmer: str, **device: Any) -> Route:
@@ -52,9 +61,7 @@ _PROGRAMMERS = {
 
 CARRIER = Board(
     name="carrier",
-    platform=PlatformPath("mm545x.boards.carrier_platform:CarrierPlatform"),
-    pll=None,
-    sys_clock=SYS_CLOCK,
+    platform=CarrierPlatform,
     slots=carrier.FPGA_PINS,
     led=carrier.LED_PIN,
     headers={"circuit0": "FPGA pin {fpga}"},

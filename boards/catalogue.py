@@ -1,22 +1,37 @@
 """Every board, as data. An entry holds what its platform does not say.
 
-`slots` is given where the platform's order of pins will not do. An entry that gives `sys_clock` as
-well lets `fits` answer without loading Amaranth.
+`slots` is given where the platform's order of pins will not do.
 """
 
 import os
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
+
+from amaranth.build import Platform
+from amaranth_boards.blackice import BlackIcePlatform
+from amaranth_boards.blackice_ii import BlackIceIIPlatform
+from amaranth_boards.ice40_hx1k_blink_evn import ICE40HX1KBlinkEVNPlatform
+from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
+from amaranth_boards.ice40_up5k_b_evn import ICE40UP5KBEVNPlatform
+from amaranth_boards.icebreaker import ICEBreakerPlatform
+from amaranth_boards.icebreaker_bitsy import ICEBreakerBitsyPlatform
+from amaranth_boards.icestick import ICEStickPlatform
+from amaranth_boards.icesugar import ICESugarPlatform
+from amaranth_boards.icesugar_nano import ICESugarNanoPlatform
+from amaranth_boards.nandland_go import NandlandGoPlatform
+from amaranth_boards.tinyfpga_bx import TinyFPGABXPlatform
+from amaranth_boards.upduino_v1 import UpduinoV1Platform
+from amaranth_boards.upduino_v2 import UpduinoV2Platform
+from amaranth_boards.upduino_v3 import UpduinoV3Platform
 
 from mm545x.errors import InputError, unknown
-from mm545x.gateware.sampling import SYS_CLOCK
+from mm545x.files import PathLike
 
-from . import usb
 from .board import HX1K_START_UP, HX8K_START_UP, UP5K_START_UP, Board
 from .boardfile import load_board
 from .carrier import CARRIER
-from .own import board_of_platform
-from .platforms import PlatformPath
-from .programmers import (
+from .custom import board_of_platform
+from .loading import usb
+from .loading.programmers import (
     BY_ICESPROG,
     ICEBURN,
     TINYPROG,
@@ -28,10 +43,7 @@ from .programmers import (
     iceprog,
 )
 
-if TYPE_CHECKING:
-    from amaranth.build import Platform
-
-BoardLike: TypeAlias = "Board | str | os.PathLike[str] | Platform | type[Platform]"
+BoardLike: TypeAlias = Board | PathLike | Platform | type[Platform]
 
 
 def _rewired_for_sram(usb_id: str) -> Route:
@@ -86,8 +98,7 @@ _EARLY_UPDUINO_BANKS = (
 BOARDS = (
     Board(
         name="hx8k-breakout",
-        platform=PlatformPath("amaranth_boards.ice40_hx8k_b_evn:ICE40HX8KBEVNPlatform"),
-        sys_clock=SYS_CLOCK,
+        platform=ICE40HX8KBEVNPlatform,
         slots="R15 P16 P15 N16 M15 M16 L16 K15 K16 K14 J14 G14 F14 J15 H14 H16 G15 G16 F15 F16 "
         "E14 E16 D15 D16 D14 C16 B16 R1 P1 P2 N3 N2 M2 M1 L3 L1 K3 K1 J2 J1",
         headers={f"j{number}": f"J{number} pin {{pin}}" for number in range(1, 5)},
@@ -101,8 +112,7 @@ BOARDS = (
     ),
     Board(
         name="icebreaker",
-        platform=PlatformPath("amaranth_boards.icebreaker:ICEBreakerPlatform"),
-        sys_clock=SYS_CLOCK,
+        platform=ICEBreakerPlatform,
         slots="4 2 47 45 3 48 46 44 43 38 34 31 42 36 32 28 27 25 21 26",
         led="37",
         usb_ids=(usb.FT2232H,),
@@ -119,8 +129,7 @@ BOARDS = (
     ),
     Board(
         name="icestick",
-        platform=PlatformPath("amaranth_boards.icestick:ICEStickPlatform"),
-        sys_clock=SYS_CLOCK,
+        platform=ICEStickPlatform,
         slots="78 79 80 81 87 88 90 91 112 113 114 115 116 117 118 119 62 61 60 56",
         led="95",
         usb_ids=(usb.FT2232H,),
@@ -131,8 +140,7 @@ BOARDS = (
     ),
     Board(
         name="upduino-v3",
-        platform=PlatformPath("amaranth_boards.upduino_v3:UpduinoV3Platform"),
-        sys_clock=SYS_CLOCK,
+        platform=UpduinoV3Platform,
         # Not pin 23: IceStorm gives its name to the oscillator, and could not simulate the result.
         slots="25 26 27 32 35 31 37 34 43 36 42 38 28 12 21 13 19 18 11 9 6 44 4 3 48 45 47 46",
         led="39",
@@ -151,8 +159,7 @@ BOARDS = (
     ),
     Board(
         name="tinyfpga-bx",
-        platform=PlatformPath("amaranth_boards.tinyfpga_bx:TinyFPGABXPlatform"),
-        sys_clock=SYS_CLOCK,
+        platform=TinyFPGABXPlatform,
         slots="A2 A1 B1 C2 C1 D2 D1 E2 E1 G2 H1 J1 H2 H9 D9 D8 C9 A9 B8 A8 B7 A7 B6 A6 G1 J3 J4 G9",
         headers={"gpio0": "pin {pin}"},
         flash=Route(
@@ -169,8 +176,7 @@ BOARDS = (
     Board(
         name="icesugar",
         uart_needs="fit the clock's jumper on J1, and both of the UART's on J5",
-        platform=PlatformPath("amaranth_boards.icesugar:ICESugarPlatform"),
-        sys_clock=SYS_CLOCK,
+        platform=ICESugarPlatform,
         slots="46 44 42 45 43 38 36 37 34 31 27 25 32 28 26 23 3 48 2 47",
         led="41",
         usb_ids=(usb.ICELINK,),
@@ -189,8 +195,7 @@ BOARDS = (
     Board(
         name="blackice-ii",
         uart_needs="plug in its second USB socket, USB2, as well",
-        platform=PlatformPath("amaranth_boards.blackice_ii:BlackIceIIPlatform"),
-        sys_clock=100e6 * 23 / 48,  # the nearest that its PLL can make
+        platform=BlackIceIIPlatform,
         slots=_BLACKICE_SLOTS,
         headers=_BLACKICE_HEADERS,
         flash=_BLACKICE_FLASH,
@@ -202,7 +207,7 @@ BOARDS = (
     CARRIER,
     Board(
         name="blackice",
-        platform=PlatformPath("amaranth_boards.blackice:BlackIcePlatform"),
+        platform=BlackIcePlatform,
         slots=_BLACKICE_SLOTS,
         headers=_BLACKICE_HEADERS,
         flash=_BLACKICE_FLASH,
@@ -217,7 +222,7 @@ BOARDS = (
     ),
     Board(
         name="hx1k-blink",
-        platform=PlatformPath("amaranth_boards.ice40_hx1k_blink_evn:ICE40HX1KBlinkEVNPlatform"),
+        platform=ICE40HX1KBlinkEVNPlatform,
         headers={f"pmod{number}": f"J{number} pin {{pin}}" for number in (1, 5, 6, 11, 12)},
         flash=Route(ICEBURN),
         caution={"J5": "J5's pin 10 is one of the flash's: connect nothing to it."},
@@ -226,7 +231,7 @@ BOARDS = (
     ),
     Board(
         name="up5k-breakout",
-        platform=PlatformPath("amaranth_boards.ice40_up5k_b_evn:ICE40UP5KBEVNPlatform"),
+        platform=ICE40UP5KBEVNPlatform,
         # J3 first, since J2 shares pins. The platform lacks J3's pin 3, and may yet gain it.
         slots="12 21 3 13 48 20 45 19 47 18 44 11 46 10 2 9 6 26 36 27 42 32 38 31 28 37",
         headers={"j0": "J52 pin {pin}", "j1": "J2 pin {pin}", "j2": "J3 pin {pin}"},
@@ -243,7 +248,7 @@ BOARDS = (
     ),
     Board(
         name="icebreaker-bitsy",
-        platform=PlatformPath("amaranth_boards.icebreaker_bitsy:ICEBreakerBitsyPlatform"),
+        platform=ICEBreakerBitsyPlatform,
         headers={"edge0": "pin {pin}"},
         # The bootloader keeps its first slot for the user's design.
         flash=Route(
@@ -261,7 +266,7 @@ BOARDS = (
     ),
     Board(
         name="icesugar-nano",
-        platform=PlatformPath("amaranth_boards.icesugar_nano:ICESugarNanoPlatform"),
+        platform=ICESugarNanoPlatform,
         slots="B4 B5 E1 B1 C6 E3 C2 A1 C5",  # so that all but the RESET pad are on PMOD3
         headers={f"pmod{number}": f"PMOD{number + 1} pin {{pin}}" for number in range(3)},
         flash=BY_ICESPROG,
@@ -278,7 +283,7 @@ BOARDS = (
     ),
     Board(
         name="nandland-go",
-        platform=PlatformPath("amaranth_boards.nandland_go:NandlandGoPlatform"),
+        platform=NandlandGoPlatform,
         headers={"pmod0": "PMOD pin {pin}"},
         flash=Route(iceprog(usb.FT2232H)),
         ground="PMOD pin 5 or 11",
@@ -289,7 +294,7 @@ BOARDS = (
     ),
     Board(
         name="upduino-v1",
-        platform=PlatformPath("amaranth_boards.upduino_v1:UpduinoV1Platform"),
+        platform=UpduinoV1Platform,
         slots=_EARLY_UPDUINO_SLOTS,
         headers=_EARLY_UPDUINO_HEADERS,
         flash=Route(
@@ -306,7 +311,7 @@ BOARDS = (
     ),
     Board(
         name="upduino-v2",
-        platform=PlatformPath("amaranth_boards.upduino_v2:UpduinoV2Platform"),
+        platform=UpduinoV2Platform,
         slots=_EARLY_UPDUINO_SLOTS,
         headers=_EARLY_UPDUINO_HEADERS,
         flash=Route(iceprog(usb.FT232H)),
@@ -353,8 +358,7 @@ def _board_with(platform: Any) -> Board:
     kind = type(platform)
     if kind.__module__.startswith("amaranth_boards.fomu"):
         raise InputError(f"{kind.__name__} cannot be used: {_NO_FOMU}")
-    path = PlatformPath(f"{kind.__module__}:{kind.__name__}")
     for board in BOARDS:
-        if board.platform == path and platform.resources.keys() == path().resources.keys():
+        if board.platform is kind and platform.resources.keys() == kind().resources.keys():
             return board
     return board_of_platform(platform)

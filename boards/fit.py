@@ -2,22 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from mm545x import InputError
 from mm545x.errors import unknown
 from mm545x.gateware import Core, Options, OutputStage
 from mm545x.gateware.chain import MAX_LATENCY, Chain
-from mm545x.gateware.options import choose_options, sinks_refused
+from mm545x.gateware.options import sinks_refused
 from mm545x.parts import Part, carrier, find_part
 from mm545x.parts.carrier import pinout_of
 from mm545x.quantity import format_quantity
 
-from .board import BOOT_SPEEDS, Board, is_same_clock
+from .board import Board, is_same_clock
 from .catalogue import BoardLike, find_board
-from .fpgas import FPGAS
-from .pads import Pad, pads_of
-from .slots import SIGNALS, default_pins
+from .ice40.image import BOOT_SPEEDS
+from .pins import SIGNALS, Pad, default_pins, pads_of
 
 
 @dataclass(frozen=True)
@@ -65,10 +63,14 @@ def fit(
 ) -> Fit:
     """Resolve the arguments of `build`, or raise `InputError`."""
     part, board = find_part(part), find_board(board)
-    try:
-        request = _resolve(part, board, options, pins or {}, boot_speed)
-    except _NoPinError as missing:
-        raise _too_few_pins(part, board, missing) from None
+    options = options_on(board, _with_stage_for(part, options or board.options))
+    boot_speed, pins = boot_speed or board.boot_speed, pins or {}
+    _check_boot_speed(board, boot_speed)
+    _check_plug(part, board, options, pins)
+    assigned = _assign_pins(part, board, options, pins)
+    _check_options(part, board, options)
+    request = Fit(part=part, board=board, options=options, pins=assigned, boot_speed=boot_speed)
+    _check_pll_pads(request)
     if led_current is None:
         return request
     if board.plug is None:
@@ -79,31 +81,10 @@ def fit(
     return replace(request, variant=carrier.variant_for(led_current))
 
 
-def options_for(part: Part | str, board: Board, **choices: Any) -> Options:
-    """The board's own options, with what a user has asked for by name laid over them."""
-    if choices.get("core") == Core.DIRECT:
-        choices.setdefault("sys_clock", None)
-    try:
-        return choose_options(part, board.options, **choices)
-    except InputError:
-        if board.can_filter:
-            raise
-    # The direct core's refusal would send the user to the filtered one, which this board lacks.
-    choose_options(part, Options(), **choices | {"core": Core.FILTERED})
-    raise _too_slow_to_filter(board)
-
-
-def with_choices(board: Board, **choices: Any) -> Options:
-    """The board's own options with these laid over them, whether or not it could build that."""
-    if choices.get("core") == Core.DIRECT:
-        choices.setdefault("sys_clock", None)  # a slow board's options name its clock
-    return replace(board.options, **choices)
-
-
 def fits(part: Part, board: Board, options: Options | None = None) -> bool:
-    """Whether `fit` takes these, on the board's default pins. This loads no Amaranth."""
+    """Whether `fit` takes these, on the board's default pins."""
     try:
-        _resolve(part, board, options, {}, None)
+        fit(part, board, options)
     except InputError:
         return False
     return True
@@ -139,32 +120,6 @@ def misfit(part: Part, board: Board) -> InputError | None:
     return None
 
 
-class _NoPinError(InputError):
-    """`fit` explains this one. That takes a count of the board's pins, which loads Amaranth."""
-
-    def __init__(self, signal: str, options: Options) -> None:
-        self.signal, self.options = signal, options
-
-
-def _resolve(
-    part: Part,
-    board: Board,
-    options: Options | None,
-    pins: Mapping[str, str],
-    boot_speed: str | None,
-) -> Fit:
-    options = _with_stage_for(part, options or board.options)
-    boot_speed = boot_speed or board.boot_speed
-    options = with_clock_of(board, options)
-    _check_boot_speed(board, boot_speed)
-    _check_plug(part, board, options, pins)
-    assigned = _assign_pins(part, board, options, pins)
-    _check_options(part, board, options)
-    request = Fit(part=part, board=board, options=options, pins=assigned, boot_speed=boot_speed)
-    _check_pll_pads(request)
-    return request
-
-
 def _with_stage_for(part: Part, options: Options) -> Options:
     """Open-drain is the default for every part, and an LCD needs push-pull pads instead."""
     if part.has_backplane and options.outputs == OutputStage.OPEN_DRAIN:
@@ -172,8 +127,8 @@ def _with_stage_for(part: Part, options: Options) -> Options:
     return options
 
 
-def with_clock_of(board: Board, options: Options) -> Options:
-    """`options` with the board's system clock, if their core can run on that board."""
+def options_on(board: Board, options: Options) -> Options:
+    """`options` as the board builds them, with its system clock, if their core can run on it."""
     if options.core == Core.SYNCHRONOUS:
         raise InputError(
             "`core='synchronous'` is for a host inside the same FPGA, and a board's pins are "
@@ -214,9 +169,6 @@ def _check_options(part: Part, board: Board, options: Options) -> None:
 def _check_pll_pads(request: Fit) -> None:
     """A PLL takes the input of its own pad, so one PLL must have no input there."""
     inputs = {request.pins[pad.signal]: pad.signal for pad in request.pads if pad.feeds}
-    # Asking the board loads Amaranth, so first see whether any iCE40 has a PLL on these pins.
-    if not any(pad in inputs for fpga in FPGAS for pad in fpga.pll_pads.split()):
-        return
     pads = request.board.pll_pads
     if request.options.core == Core.FILTERED and pads and inputs.keys() >= set(pads):
         raise InputError(
@@ -263,7 +215,7 @@ def _assign_pins(
     signals = [pad.signal for pad in pads_of(part, options)]
     for signal in signals:
         if signal not in available:
-            raise _NoPinError(signal, options)
+            raise _too_few_pins(part, board, options, signal)
 
     signal_on: dict[str, str] = {}
     for signal in signals:
@@ -273,7 +225,7 @@ def _assign_pins(
             continue
         unmoved = [name for name in (first, signal) if name not in moved]
         if len(unmoved) == 2:  # the last slot is the RESET pad's, if there is one
-            raise _NoPinError("reset", options)
+            raise _too_few_pins(part, board, options, "reset")
         hint = f"; it is the default for {unmoved[0]}" if unmoved else ""
         raise InputError(f"duplicate pin {pin}: both {first} and {signal} use it{hint}")
     return {signal: available[signal] for signal in signals}
@@ -295,19 +247,17 @@ def _checked_pin(board: Board, signal: str, pin: str) -> str:
     return pin
 
 
-def _too_few_pins(part: Part, board: Board, missing: _NoPinError) -> InputError:
+def _too_few_pins(part: Part, board: Board, options: Options, signal: str) -> InputError:
     if board.plug is not None:
-        return InputError(f"{board.name} has no pin for {missing.signal}")
-    needed, free = len(pads_of(part, missing.options)), len(board.free_pins)
+        return InputError(f"{board.name} has no pin for {signal}")
+    needed, free = len(pads_of(part, options)), len(board.free_pins)
     if needed <= free:
-        return InputError(
-            f"{board.name} has no default pin for {missing.signal}: give it one with `pins`"
-        )
+        return InputError(f"{board.name} has no default pin for {signal}: give it one with `pins`")
     refusal = f"{part.name} does not fit {board.name}"
     if part.has_backplane:
         return InputError(f"{refusal}: an LCD needs a pin for each segment")
     refusal += f": it needs {needed} pins and {free} are available"
     serial = Options(outputs=OutputStage.SERIAL)
-    if missing.options.outputs != OutputStage.SERIAL and fits(part, board, serial):
+    if options.outputs != OutputStage.SERIAL and fits(part, board, serial):
         refusal += f"; use `outputs='serial'`, which needs {len(pads_of(part, serial))}"
     return InputError(refusal)

@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from amaranth import ClockDomain, Elaboratable, Instance, Module, Value
+from amaranth import ClockDomain, Const, Elaboratable, Instance, Module, Value
 from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 
 from mm545x.gateware import Core, Driver
 from mm545x.gateware.blinker import ActivityBlinker, VerdictBlinker
+from mm545x.gateware.bridge import Bridge
 from mm545x.gateware.ports import Drive
 
-from .clock import SystemClock
 from .fit import Fit
-from .pads import Pad, led_drive
-from .platforms import fpga_of
+from .ice40.clock import SystemClock
+from .ice40.platforms import Uart, fpga_of
+from .pins import Pad, led_drive
 
 
 class Top(Elaboratable):
@@ -29,7 +30,7 @@ class Top(Elaboratable):
 
         if fit.options.core == Core.FILTERED:
             m.domains.sync = sync = ClockDomain(async_reset=True)
-            m.submodules.system_clock = SystemClock(board, sync)
+            m.submodules.system_clock = SystemClock(board.pll, sync)
 
         for pad in fit.pads:
             _connect(m, platform, driver, pad, fit.pins[pad.signal])
@@ -110,3 +111,23 @@ def _rgb_driver(channel: str, port: io.SingleEndedPort, on: Value) -> Instance:
         ("i", f"{channel}PWM", on),
         ("o", channel, port.io),
     )
+
+
+class BridgeTop(Elaboratable):
+    """It drives no pin but the UART's: not even the LED, which some boards share with a header."""
+
+    def __init__(self, fit: Fit, uart: Uart) -> None:
+        self._fit = fit
+        self._uart = uart
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        fit, uart = self._fit, self._uart
+        m.domains.sync = sync = ClockDomain(async_reset=True)
+        m.submodules.system_clock = SystemClock(fit.board.pll, sync)
+        m.submodules.bridge = bridge = Bridge(fit.part, fit.options, sys_clock=fit.board.sys_clock)
+        add_pad(m, platform, "rx", uart.rx, Drive.PULL_UP, feeds=bridge.rx)
+        add_pad(m, platform, "tx", uart.tx, Drive.PUSH_PULL, source=bridge.tx)
+        for pin, level in uart.held.items():
+            add_pad(m, platform, f"held_{pin}", pin, Drive.PUSH_PULL, source=Const(level))
+        return m

@@ -5,7 +5,7 @@ import textwrap
 import click
 
 from mm545x.boards import BOARDS, stages_that_fit
-from mm545x.boards.pll import NO_PLL
+from mm545x.boards.ice40.pll import NO_PLL
 from mm545x.gateware import OutputStage
 from mm545x.parts import PARTS
 from mm545x.quantity import format_quantity

@@ -6,17 +6,17 @@ from typing import Any
 import click
 
 from mm545x import InputError, boards
-from mm545x.boards.board import BOOT_SPEEDS
 from mm545x.boards.carrier import CARRIER
-from mm545x.boards.fit import options_for
-from mm545x.boards.loader import route_for
-from mm545x.boards.programmers import KNOWN
-from mm545x.boards.saved import load_build
+from mm545x.boards.ice40.image import BOOT_SPEEDS
+from mm545x.boards.loading.flashing import load_build
+from mm545x.boards.loading.loader import route_for
+from mm545x.boards.loading.programmers import KNOWN
 from mm545x.files import printable
+from mm545x.gateware.options import choose_options
 from mm545x.parts import find_part
 from mm545x.quantity import format_quantity
 
-from . import design, options
+from . import options
 from .output import say
 
 _build_options = options.together(
@@ -28,7 +28,7 @@ _build_options = options.together(
         type=options.Quantity("A", "current"),
         help="The carrier's, 5 to 25 mA. It sets three resistors in the BOM.  [default: 15mA]",
     ),
-    design.driver,
+    options.driver,
 )
 _BOARD_HELP = "A name from `mm545x boards`, or your own board's FILE.toml."
 
@@ -129,7 +129,7 @@ def _build(
     result = boards.build(
         part,
         board,
-        options_for(part, boards.find_board(board), **typed),
+        choose_options(boards.find_board(board).options, typed, part),
         directory=output,
         pins=None if pins is None else boards.load_pins(pins),
         boot_speed=boot_speed,

@@ -1,4 +1,4 @@
-"""Building blocks for the commands' options. The library checks their values."""
+"""The commands' options. Those that shape the gateware are made from the fields of `Options`."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -8,6 +8,8 @@ import click
 from click.core import ParameterSource
 
 from mm545x import InputError, parse_quantity
+from mm545x.gateware import Options
+from mm545x.gateware.flags import Flag, flags_of
 
 Decorator = Callable[[Any], Any]
 
@@ -64,3 +66,27 @@ def typed(values: dict[str, Any]) -> dict[str, Any]:
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+_QUANTITIES = {"s": "time", "Hz": "frequency", "%": "percent"}
+
+
+def _option(flag: Flag) -> Decorator:
+    if flag.unit is not None:
+        placeholder = "|".join([_QUANTITIES[flag.unit], *flag.words])
+        kind = Quantity(flag.unit, placeholder, flag.words)
+        return click.option(flag.name, type=kind, help=flag.help)
+    if flag.words:
+        return one_of(flag.name, flag.words, flag.help)
+    if isinstance(flag.default, bool):
+        return click.option(flag.name, is_flag=True, help=flag.help)
+    return click.option(flag.name, type=Outputs(), help=flag.help)
+
+
+_OPTIONS = {flag.field_name: _option(flag) for flag in flags_of(Options)}
+
+sys_clock = _OPTIONS["sys_clock"]
+reset_pad = _OPTIONS["reset_pad"]
+core = together(_OPTIONS["core"], _OPTIONS["glitch"], _OPTIONS["resync_idle"])
+# A board has its own clock, so `build` leaves that one out.
+driver = together(*(option for option in _OPTIONS.values() if option is not sys_clock))

@@ -10,14 +10,15 @@ import click
 from mm545x import Error, InputError, progress
 from mm545x.files import PathLike, require_apart
 from mm545x.gateware import Options
+from mm545x.gateware.options import choose_options
 from mm545x.replay import Equipment, draw_animation, draw_svg, replay_equipment
 from mm545x.replay.capture.reader import STANDARD_INPUT, files_of
 from mm545x.replay.display.views import dark_view
 
-from . import design, options
+from . import options
 from .options import Quantity
 from .output import STANDARD_OUTPUT, progress_bar, say, write_output
-from .replay_report import Paragraph, report, warnings_of
+from .replay_report import Paragraph, paragraphs_for, warnings_of
 
 _TIME = Quantity("s", "time")
 _BUILD_OPTIONS = ("core", "glitch", "resync_idle", "sys_clock")
@@ -75,8 +76,8 @@ _BEFORE_OUTPUT = 0.8  # of the wait
 )
 @click.option("--check", is_flag=True, help="Also check the gateware against the model.")
 @click.option("--vcd", metavar="FILE", help="Write the gateware's waveform. Implies --check.")
-@design.core
-@design.sys_clock
+@options.core
+@options.sys_clock
 @options.as_json
 def replay(
     capture: tuple[str, ...],
@@ -104,7 +105,7 @@ def replay(
     require_apart(inputs, _output_files(svg, animate, vcd))
 
     typed = options.typed({name: rest.pop(name) for name in _BUILD_OPTIONS})
-    build = _options_for(rest["target"], typed)
+    build = choose_options(_defaults_of(rest["target"]), typed)
     with progress_bar("Replaying"):
         with progress.step(0, _BEFORE_OUTPUT):
             result = replay_equipment(capture, options=build, **rest)
@@ -113,7 +114,7 @@ def replay(
         _draw(result, svg=svg, animate=animate)
         with progress.step(_BEFORE_OUTPUT, 1):
             if not as_json:
-                paragraphs = report(", ".join(capture), result, every_frame=every_frame)
+                paragraphs = paragraphs_for(", ".join(capture), result, every_frame=every_frame)
             elif sys.stdout.isatty():
                 paragraphs = [Paragraph(json.dumps(result.as_json(), indent=2))]
             else:
@@ -152,14 +153,12 @@ def _draw(result: Equipment, *, svg: str | None, animate: str | None) -> None:
         write_output(animate, draw_animation(result.layout, result.pictures))
 
 
-def _options_for(board: str | None, typed: dict[str, Any]) -> Options:
+def _defaults_of(board: str | None) -> Options:
     if board is None:
-        return Options(**typed)
-    # A replay with no board starts sooner without these.
-    from mm545x.boards import find_board
-    from mm545x.boards.fit import with_choices
+        return Options()
+    from mm545x.boards import find_board  # a replay with no board starts sooner without them
 
-    return with_choices(find_board(board), **typed)
+    return find_board(board).options
 
 
 def _waveforms(vcd: str | None, chip_count: int) -> list[str | None]:

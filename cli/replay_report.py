@@ -8,8 +8,8 @@ from mm545x import progress
 from mm545x.files import printable
 from mm545x.quantity import format_quantity, format_time
 from mm545x.replay import Equipment, Finding, Layout, Picture, Replay, View, draw_text
+from mm545x.replay.diagnosis.cause.mend import BadBurst
 from mm545x.replay.diagnosis.diagnose import WARNING
-from mm545x.replay.diagnosis.mend import BadBurst
 from mm545x.replay.display.pictures import texts_by_line
 from mm545x.replay.display.terminal import BRIGHT, DOTS
 
@@ -28,7 +28,7 @@ class Paragraph(NamedTuple):
     colour: str | None = None
 
 
-def report(path: str, result: Equipment, *, every_frame: bool) -> list[Paragraph]:
+def paragraphs_for(path: str, result: Equipment, *, every_frame: bool) -> list[Paragraph]:
     head = [
         *_summary(path, result),
         *_for_each_chip(result, _cause),

@@ -10,13 +10,15 @@ from typing import Any
 import click
 
 from mm545x import Error, InputError, __version__
-from mm545x.boards import Board, find_board, testing, usb
-from mm545x.boards.fit import Fit, options_for
+from mm545x.boards import Board, find_board
+from mm545x.boards.fit import Fit
+from mm545x.boards.loading import bridge, usb
 from mm545x.files import require_apart, write_file
 from mm545x.gateware import Core
+from mm545x.gateware.options import choose_options
 from mm545x.sim.checkup import check_up
 
-from . import design, options
+from . import options
 from .app import in_flags
 from .output import STANDARD_OUTPUT, say
 
@@ -27,8 +29,8 @@ _WIDTH = 80
 @click.command()
 @click.argument("part")
 @click.option("--board", required=True, help="A board with a UART: its name, or a .toml file.")
-@design.core
-@design.reset_pad
+@options.core
+@options.reset_pad
 # It is refused, but the advice for a board with no UART can then name it as a flag.
 @click.option("--self-test", is_flag=True, hidden=True)
 @click.option("--port", metavar="DEVICE", help="The board's UART.  [default: the one likely port]")
@@ -44,7 +46,7 @@ _WIDTH = 80
 @click.option(
     "--timeout",
     type=options.Quantity("s", "time"),
-    default=f"{testing.TIMEOUT:g}s",
+    default=f"{bridge.TIMEOUT:g}s",
     show_default=True,
     help="How long to wait for the port, and for each answer.",
 )
@@ -71,8 +73,8 @@ def test(
     --resync-idle cannot be tested.
     """
     found = find_board(board)
-    fit = testing.fit_bridge(part, found, options_for(part, found, **options.typed(choices)))
-    testing.require_timeout(timeout)
+    fit = bridge.fit_bridge(part, found, choose_options(found.options, options.typed(choices)))
+    bridge.require_timeout(timeout)
     require_apart(found.files, [] if output in (None, STANDARD_OUTPUT) else [output])
     if no_load:
         if dry_run or sram is not None or programmer or load_port:
@@ -86,14 +88,14 @@ def test(
             _require_uart(found, port)
         if sram is None:
             sram = _asked_for_sram(found, dry_run)
-        loader = testing.bridge_loader(found, sram=sram, load_port=load_port, programmer=programmer)
+        loader = bridge.bridge_loader(found, sram=sram, load_port=load_port, programmer=programmer)
         route = loader.route
         if load_port is None and port is not None:
             # Of several boards, the one to load is the one that has this UART.
             devices = usb.devices(route.via.usb_ids)
             load_port = port if any(device.is_called(port) for device in devices) else None
         _announce(found, sram, route.prepare, dry_run)
-        action = testing.load_bridge(
+        action = bridge.load_bridge(
             fit.part,
             found,
             fit.options,
@@ -129,7 +131,7 @@ def _require_uart(board: Board, port: str | None) -> None:
 
 def _asked_for_sram(board: Board, dry_run: bool) -> bool:
     """The user has chosen neither. The flash holds something of theirs, so that takes a yes."""
-    if testing.has_ready_sram(board):
+    if bridge.has_ready_sram(board):
         return True
     if dry_run:
         return False
@@ -151,7 +153,7 @@ def _announce(board: Board, sram: bool, for_the_programmer: str, dry_run: bool) 
             f"This will overwrite the flash of the {board.name}. Afterwards, `mm545x flash` puts a "
             "normal build back."
         )
-    for step in filter(None, [for_the_programmer, *testing.preparations(board)]):
+    for step in filter(None, [for_the_programmer, *bridge.preparations(board)]):
         say(f"The board must be ready: {step}.")
     say("Building the test.")
 
@@ -173,7 +175,7 @@ def _findings(fit: Fit, port: str | None, timeout: float) -> tuple[list[str], bo
     if fit.part.has_backplane and fit.options.core == Core.FILTERED:
         untested.append("BACKPLANE OUT")
     try:
-        with testing.connect(fit.part, fit.board, fit.options, port=port, timeout=timeout) as link:
+        with bridge.connect(fit.part, fit.board, fit.options, port=port, timeout=timeout) as link:
             if not link.is_fresh:
                 untested.append("the state at power-on, since the core had already run")
             for case, difference in check_up(link):

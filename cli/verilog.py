@@ -8,7 +8,7 @@ import click
 from mm545x import InputError, gateware, sim
 from mm545x.gateware.options import choose_options
 
-from . import design, options
+from . import options
 from .output import STANDARD_OUTPUT, say, write_output
 
 _VHDL_SUFFIXES = (".vhd", ".vhdl")
@@ -19,10 +19,10 @@ _VHDL_SUFFIXES = (".vhd", ".vhdl")
 @click.option("-o", "--output", metavar="FILE", default="-", help="[default: standard output]")
 @click.option("--kit", metavar="DIR", help="Write it there with a testbench and a FuseSoC core.")
 @click.option("--module", metavar="NAME", help="[default: the part's name in lower case]")
-@design.sys_clock
+@options.sys_clock
 @click.option("--sys-reset", is_flag=True, help="Add sys_rst, a synchronous reset, active high.")
 @click.option("--clock-enable", is_flag=True, help="Add sys_ce to the synchronous core.")
-@design.driver
+@options.driver
 @click.option("--transmitter", is_flag=True, help="Write a host for a real PART instead.")
 @click.option(
     "--rate", type=options.Quantity("Hz", "frequency"), help="The transmitter's.  [default: 500kHz]"
@@ -51,7 +51,7 @@ def verilog(
         _write(output, gateware.generate_transmitter(part, **shape, **typed))
         return
     shape["clock_enable"] = typed.pop("clock_enable", False)
-    design_options = choose_options(part, gateware.Options(), **typed)
+    design_options = choose_options(gateware.Options(), typed, part)
     if kit is None:
         _write(output, gateware.generate_verilog(part, design_options, **shape))
         return

@@ -21,6 +21,7 @@ from mm545x import __version__
 from mm545x.parts import Part
 from mm545x.parts.part import DATA_BITS
 
+from .cores import make_core
 from .options import Core, Options
 from .timer import Timer
 from .uart import UartReceiver, UartSender
@@ -70,7 +71,7 @@ REPORT_BYTES = Report.as_shape().size // 8
 
 def greeting(part: Part, options: Options) -> str:
     """The line by which a bridge is known. It ends in a digest of the core's logic."""
-    logic = rtlil.convert(options.make_core(part), emit_src=False)
+    logic = rtlil.convert(make_core(part, options), emit_src=False)
     digest = hashlib.sha256(f"{_PROTOCOL} {logic}".encode()).hexdigest()[:8]
     return f"{GREETING_OPENING}{__version__} {part.name} {options.flags()} #{digest}"
 
@@ -86,7 +87,7 @@ class Bridge(wiring.Component):
     tx: Out(1, init=1)
 
     def __init__(self, part: Part, options: Options, *, sys_clock: float, baud: float = BAUD):
-        self.core = options.make_core(part)
+        self.core = make_core(part, options)
         self._greeting = greeting(part, options).encode() + b"\n"
         self._bit_cycles = round(sys_clock / baud)
         self._spike_cycles = 0

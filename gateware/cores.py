@@ -9,10 +9,9 @@ from mm545x.parts import Part, find_part
 from .backplane import Backplane
 from .frontend import EdgeDetector, FrontEnd, synchronised
 from .options import Core, Options
-from .ports import Owner, ports_of
+from .ports import Owner, members_of, ports_of
 from .protocol import Protocol
 from .sampling import GLITCH, SYS_CLOCK, SynchronousSampling
-from .signature import members_of
 from .timer import Timer
 
 
@@ -215,3 +214,23 @@ class SynchronousCore(_SamplingCore):
             m.d.sync += last_reset.eq(self.reset)
         self._assemble(m, clear=last_reset)
         return m
+
+
+def make_core(part: Part | str, options: Options) -> DirectCore | FilteredCore | SynchronousCore:
+    """The bare core that `options` choose."""
+    if options.core == Core.DIRECT:
+        return DirectCore(part, reset_pad=options.reset_pad)
+    if options.core == Core.SYNCHRONOUS:
+        return SynchronousCore(
+            part,
+            sys_clock=options.sampling.sys_clock,
+            reset_pad=options.reset_pad,
+            resync_idle=options.resync_idle,
+        )
+    return FilteredCore(
+        part,
+        sys_clock=options.sampling.sys_clock,
+        glitch=options.sampling.glitch,
+        reset_pad=options.reset_pad,
+        resync_idle=options.resync_idle,
+    )

@@ -7,6 +7,12 @@ from amaranth.lib.wiring import In, Out
 from .sampling import Sampling
 from .timer import Timer
 
+# In seconds. The shorter the pulses, the more evenly they can be shared between the banks of a
+# display. Transistors and current sinks need about this long.
+SHORT_PULSE = 0.5e-6
+_SHORTEST_PERIOD = 10e-6
+_LONGEST_PERIOD = 39e-6  # inaudible, even if the oscillator is 20 % slow
+
 # Short turns start at each of so many points of the period in turn. No count of banks from 2 to 10
 # shares a factor with it, so each bank meets all of the points.
 _STARTS = 11
@@ -21,6 +27,11 @@ _LONG_TURN = 180e-6
 _PULSE_SPACING = 5e-6
 
 _FRACTION_BITS = 8  # enough to keep the rounding of the period within 0.2 %
+
+
+def pulse_length(duty: float) -> float:
+    """The pulse for a fixed duty: `SHORT_PULSE`, unless the period would then be out of range."""
+    return min(max(SHORT_PULSE, duty * _SHORTEST_PERIOD), duty * _LONGEST_PERIOD)
 
 
 class Dimmer(wiring.Component):

@@ -5,16 +5,16 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
 from mm545x.parts import Part, find_part
+from mm545x.parts.part import word_of
 
 from .chain import Chain
-from .dimmer import Dimmer
+from .cores import make_core
+from .dimmer import SHORT_PULSE, Dimmer, pulse_length
 from .frontend import synchronised
 from .options import BrightnessInput, Core, Options, OutputStage
-from .ports import SINK_PORTS, Owner, ports_of, require_listed
-from .pwm import SHORT_PULSE, pulse_length, sense_capacitor
+from .ports import SINK_PORTS, Owner, members_of, ports_of, require_listed
 from .selftest import SelfTest
-from .sense import CurrentSense
-from .signature import members_of
+from .sense import CurrentSense, sense_capacitor
 from .sinks import PulseShaper, SinkChain
 
 
@@ -42,7 +42,7 @@ class Driver(wiring.Component):
         self.part = find_part(part)
         self.options = options = options or Options()
         options.check(self.part, chain)
-        self.core = options.make_core(self.part)
+        self.core = make_core(self.part, options)
         self._chain = chain or Chain.in_order(self.part)
 
         ports = ports_of(self.part, options, Owner.CORE, Owner.DRIVER)
@@ -60,7 +60,7 @@ class Driver(wiring.Component):
             m.d.sync += last_heartbeat.eq(core.heartbeat)
             m.d.comb += frame.eq(core.heartbeat != last_heartbeat)
         lit = self._add_dimmer(m, frame)
-        undimmed = sum(1 << (output - 1) for output in self.options.undimmed)
+        undimmed = word_of(self.options.undimmed)
         m.d.comb += self.out.eq(core.out & (lit.replicate(len(core.out)) | undimmed))
         if self.options.outputs == OutputStage.SERIAL:
             self._add_sinks(m, frame, lit)

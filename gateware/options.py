@@ -1,9 +1,9 @@
 """Every choice that shapes the gateware, and which of them can go together."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mm545x import InputError
 from mm545x.errors import member_of
@@ -13,12 +13,10 @@ from mm545x.parts.interface import Sink
 from mm545x.quantity import format_quantity, require_within
 
 from .chain import Chain
+from .dimmer import pulse_length
 from .flags import flags_for, option
-from .pwm import pulse_length, sense_capacitor
 from .sampling import GLITCH, SYS_CLOCK, Sampling, SynchronousSampling, check_resync_idle
-
-if TYPE_CHECKING:
-    from .cores import DirectCore, FilteredCore, SynchronousCore
+from .sense import sense_capacitor
 
 _SLOWEST_PWM = 200  # hertz; the eye may see anything slower flicker
 _SLOWEST_SENSING = 1 / DATA_SETUP  # the filtered core's least, for which the sensing was made
@@ -116,7 +114,8 @@ class Options:
             self._set("brightness", member_of(BrightnessInput, self.brightness, "brightness input"))
         elif not 0 <= self.brightness <= 100:
             raise InputError(f"`brightness` must be from 0% to 100%, not {self.brightness:g}%")
-        self._check_what_needs_a_clock()
+        for feature in self._clocked_features:
+            require_system_clock(self, feature)
         if self.resync_idle is not None:
             check_resync_idle(self.resync_idle)
         require_within("`self_test_dwell`", self.self_test_dwell, 1e-6, 10, "s")
@@ -132,8 +131,10 @@ class Options:
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)  # the class is frozen
 
-    def _check_what_needs_a_clock(self) -> None:
-        clocked = {
+    @property
+    def _clocked_features(self) -> list[str]:
+        """Those that need a system clock, as errors name them."""
+        is_wanted = {
             "`sys_clock`": self.sys_clock is not None,
             "`glitch`": self.glitch is not None,
             "`outputs='serial'`": self.outputs == OutputStage.SERIAL,
@@ -141,9 +142,7 @@ class Options:
             "`resync_idle`": self.resync_idle is not None,
             "`self_test`": self.self_test,
         }
-        for feature, is_wanted in clocked.items():
-            if is_wanted:
-                require_system_clock(self, feature)
+        return [feature for feature in is_wanted if is_wanted[feature]]
 
     def _check_synchronous(self, sampling: SynchronousSampling) -> None:
         """The core itself takes any clock, but not all that goes around it does."""
@@ -218,27 +217,6 @@ class Options:
                 f"{format_quantity(sink.min_enable_pulse, 's')}: raise it, and use a larger R-EXT"
             )
 
-    def make_core(self, part: Part | str) -> "DirectCore | FilteredCore | SynchronousCore":
-        """The bare core that these options choose, for `part`."""
-        from .cores import DirectCore, FilteredCore, SynchronousCore  # loads Amaranth
-
-        if self.core == Core.DIRECT:
-            return DirectCore(part, reset_pad=self.reset_pad)
-        if self.core == Core.SYNCHRONOUS:
-            return SynchronousCore(
-                part,
-                sys_clock=self.sampling.sys_clock,
-                reset_pad=self.reset_pad,
-                resync_idle=self.resync_idle,
-            )
-        return FilteredCore(
-            part,
-            sys_clock=self.sampling.sys_clock,
-            glitch=self.sampling.glitch,
-            reset_pad=self.reset_pad,
-            resync_idle=self.resync_idle,
-        )
-
     @property
     def sampling(self) -> Sampling:
         """What the system clock and the filter guarantee."""
@@ -263,12 +241,17 @@ class Options:
         return replace(self, sys_clock=self.sampling.sys_clock, glitch=self.sampling.glitch)
 
 
-def choose_options(part: Part | str, defaults: Options, **choices: Any) -> Options:
-    """`defaults`, with what a user has asked for by name laid over them."""
-    part = find_part(part)
+def choose_options(
+    defaults: Options, choices: Mapping[str, Any], part: Part | str | None = None
+) -> Options:
+    """`defaults`, such as a board's, with what a user has asked for by name laid over them."""
     # As a default, open-drain stands for push-pull on an LCD driver. As a choice it is a mistake.
-    if part.has_backplane and choices.get("outputs") == OutputStage.OPEN_DRAIN:
-        raise sinks_refused(part, "`outputs='open-drain'`")
+    if choices.get("outputs") == OutputStage.OPEN_DRAIN and part and find_part(part).has_backplane:
+        raise sinks_refused(find_part(part), "`outputs='open-drain'`")
+    if choices.get("core") == Core.DIRECT:
+        defaults = replace(defaults, sys_clock=None)
+    elif defaults.core == Core.DIRECT and Options(**choices)._clocked_features:
+        defaults = replace(defaults, core=Core.FILTERED)  # which the board can then refuse
     options = replace(defaults, **choices)
     if "self_test_dwell" in choices and not options.self_test:
         raise InputError("`self_test_dwell` goes only with `self_test`")

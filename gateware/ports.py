@@ -1,12 +1,14 @@
 """The one table of ports.
 
 The cores, `Driver`, generated Verilog, a board's pads and the wiring sheet all take their ports
-from here. It is plain data, and loads no Amaranth.
+from here.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
+
+from amaranth.lib.wiring import In, Member, Out
 
 from mm545x.parts import Part
 from mm545x.parts.interface import SINK, SINK_PINS
@@ -249,3 +251,12 @@ def require_listed(names: Iterable[str], ports: Iterable[Port]) -> None:
     """Stop at a port that the table lacks, which would be missing from Verilog and bitstreams."""
     if unlisted := set(names) - {port.name for port in ports}:
         raise LookupError(f"gateware/ports.py has no row for the port {min(unlisted)!r}")
+
+
+def members_of(ports: Iterable[Port], *, output_count: int = 0) -> dict[str, Member]:
+    """The members of a component that has these ports."""
+    members = {}
+    for port in ports:
+        flow = In if port.direction == Direction.INPUT else Out
+        members[port.name] = flow(output_count if port.is_per_output else 1, init=port.init)
+    return members

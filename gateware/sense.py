@@ -4,14 +4,23 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from mm545x.parts.part import Part, require_electrical
+
 from .frontend import synchronised
 from .sampling import Sampling
 from .timer import Timer
+
+FULL_SENSE_CURRENT = 750e-6  # into the brightness pin, for a duty of 1
 
 # Seconds per farad of the brightness capacitor. It empties for two time constants, and each
 # filling is worth as much light as one takes at 750 µA with an input threshold of 1.5 V.
 _DISCHARGE_TIME = 720
 _LIGHT_PER_FILLING = 2190
+
+
+def sense_capacitor(part: Part) -> float:
+    """The farads that the brightness current charges: what the datasheet puts on that pin."""
+    return require_electrical(part, "`brightness='sense'`").brightness_capacitor
 
 
 class CurrentSense(wiring.Component):

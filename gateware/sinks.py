@@ -5,9 +5,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .chain import Chain
-from .ports import SINK_PORTS
+from .ports import SINK_PORTS, members_of
 from .sampling import Sampling
-from .signature import members_of
 from .timer import Timer
 
 

@@ -1,4 +1,4 @@
-"""Every fact about the carrier board. docs/carrier.md says where each comes from."""
+"""Every fact about the carrier board. hardware/carrier/README.md says where each comes from."""
 
 from dataclasses import dataclass
 
@@ -31,7 +31,7 @@ ADAPTERS: dict[Pinout, str | None] = {
 }
 
 
-def fits(part: Part) -> bool:
+def has_adapter(part: Part) -> bool:
     return pinout_of(part) in ADAPTERS
 
 

@@ -2,7 +2,6 @@
 
 from . import electrical, packages
 from .lookup import CodeRatings, Index
-from .lookup import plain_name as plain_name
 from .part import Part, Timing
 
 # The limits that the whole family is designed to, in hertz, seconds and volts.

@@ -256,3 +256,13 @@ def require_electrical(part: Part, purpose: str) -> Electrical:
     if part.electrical is None:
         raise InputError(f"{purpose} needs electrical figures, and none are known for {part.name}")
     return part.electrical
+
+
+def numbers_in(word: int) -> tuple[int, ...]:
+    """The serial bits, or the outputs, that are on in `word`. Its lowest bit is number 1."""
+    return tuple([bit + 1 for bit in range(word.bit_length()) if word >> bit & 1])
+
+
+def word_of(numbers: Iterable[int]) -> int:
+    """The word in which these serial bits, or these outputs, are on."""
+    return sum(1 << number - 1 for number in numbers)

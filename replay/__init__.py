@@ -4,14 +4,12 @@ Data flows from `capture` (a file to pin changes) through `diagnosis` (to frames
 to `display` (to pictures).
 """
 
-from mm545x.sim import Change, Difference, Frame
-
-from .capture.levels import Capture
+from .capture.capture import Capture
 from .capture.reader import read_capture
 from .decoder.install import install_decoder
-from .diagnosis.advice import Advice
+from .diagnosis.advice.target import Target
+from .diagnosis.advice.verdict import Advice
 from .diagnosis.finding import Finding, FindingKind
-from .diagnosis.target import Target
 from .display.layout import Digit, Lamp, Layout
 from .display.layoutfile import load_layout
 from .display.pictures import Picture
@@ -24,13 +22,10 @@ from .run import replay, replay_equipment
 __all__ = [
     "Advice",
     "Capture",
-    "Change",
-    "Difference",
     "Digit",
     "Equipment",
     "Finding",
     "FindingKind",
-    "Frame",
     "Lamp",
     "Layout",
     "Picture",

@@ -1,20 +1,16 @@
 """What a chip did over a whole capture, of which a `Replay` may give only a stretch."""
 
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from mm545x.parts import Part
+from mm545x.parts.part import word_of
 from mm545x.sim import Frame
 
-from .capture.levels import Wire
-from .diagnosis.latched import Latched, word_of
-
-
-def _no_frames() -> Latched:
-    return Latched(np.empty(0), np.empty(0, np.uint64))
+from .capture.capture import Wire
+from .diagnosis.latched import Latched
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +28,14 @@ class History:
         ends_in_a_burst: Whether the host was still sending as the capture stopped.
     """
 
-    latched: Latched = field(default_factory=_no_frames)
-    meant: Latched | None = None
-    with_glitches: Latched | None = None
-    start: float = -math.inf
-    end: float = math.inf
-    other_chips: Mapping[int, Wire] = field(default_factory=dict)
-    idle_from: float = -math.inf
-    ends_in_a_burst: bool = False
+    latched: Latched
+    meant: Latched | None
+    with_glitches: Latched | None
+    start: float
+    end: float
+    other_chips: Mapping[int, Wire]
+    idle_from: float
+    ends_in_a_burst: bool
 
     def stretch_of(self, latched: Latched) -> slice:
         """Which of these frames lie in the stretch."""

@@ -13,16 +13,16 @@ import numpy as np
 from mm545x.files import PathLike, require_apart
 from mm545x.gateware import Options
 from mm545x.parts import Part
-from mm545x.progress import Progress, report, reporting_to
+from mm545x.progress import report
 from mm545x.sim import Difference, Frame
 from mm545x.sim.arrays import golden_frames
 
-from .capture.levels import Capture, Wire
-from .diagnosis.advice import Advice
-from .diagnosis.cause import glitches_in
+from .capture.capture import Capture, Wire
+from .diagnosis.advice.verdict import Advice
+from .diagnosis.cause.mend import BadBurst
+from .diagnosis.cause.search import glitches_in
 from .diagnosis.finding import Finding, FindingKind
 from .diagnosis.latched import Latched
-from .diagnosis.mend import BadBurst
 from .display.layout import Layout, Led
 from .display.pictures import Picture, pictures_of
 from .display.timeline import Timeline
@@ -35,7 +35,7 @@ from .lazy_list import LazyList, is_made
 _SETTLING_TIME = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Replay:
     """The result for one chip.
 
@@ -73,10 +73,10 @@ class Replay:
     findings: list[Finding]
     notes: list[str]
     verdict: str
-    cause: FindingKind | None = None
-    advice: Advice = field(default_factory=lambda: Advice(follows=False))
-    bad_burst: BadBurst | None = None
-    history: History = field(default_factory=History, repr=False)
+    cause: FindingKind | None
+    advice: Advice
+    bad_burst: BadBurst | None
+    history: History = field(repr=False)
 
     @property
     def frame_count(self) -> int:
@@ -120,9 +120,7 @@ class Replay:
             return dark_view(self.layout)
         return next(self._views_after(slice(frames_so_far - 1, frames_so_far)))
 
-    def check(
-        self, *, vcd: PathLike | None = None, progress: Progress | None = None
-    ) -> Difference | None:
+    def check(self, *, vcd: PathLike | None = None) -> Difference | None:
         """Compare the gateware with the golden model, over the whole capture.
 
         The core that `options` build gets the capture as it is, and the model gets it without its
@@ -133,9 +131,8 @@ class Replay:
 
         Arguments:
             vcd: A file to write the gateware's waveform to.
-            progress: Is called now and then with the share of the work that is done.
         """
-        from mm545x.sim.bench import check_capture  # loads Amaranth
+        from mm545x.sim.bench import check_capture  # the simulator is slow to import
 
         require_apart(self.capture.files, [] if vcd is None else [vcd])
         rows = slice(self.capture.times.searchsorted(self.history.idle_from), None)
@@ -144,8 +141,7 @@ class Replay:
             times = np.r_[times[1] - _SETTLING_TIME, times[1:]]
         clean, resync_idle = glitches_in(self.capture).clean.levels[rows], self.options.resync_idle
         modelled = list(golden_frames(self.part, times, clean, resync_idle=resync_idle))
-        with reporting_to(progress):
-            difference = check_capture(self.part, self.options, times, levels, modelled, vcd=vcd)
+        difference = check_capture(self.part, self.options, times, levels, modelled, vcd=vcd)
         return difference or self._first_wrong_frame(modelled)
 
     def as_json(self) -> dict[str, Any]:
@@ -278,12 +274,8 @@ class Equipment:
         """What `mm545x replay --json` prints: for one chip, just that chip's."""
         return dict(json.loads("".join(self.json_text())))
 
-    def json_text(self, progress: Progress = report) -> Iterator[str]:
-        """`as_json` as text, a piece at a time, for a capture too long to hold as objects.
-
-        Arguments:
-            progress: Is called now and then with the share of the frames that has been given.
-        """
+    def json_text(self) -> Iterator[str]:
+        """`as_json` as text, a piece at a time, for a capture too long to hold as objects."""
         total, done = sum(chip.frame_count for chip in self.chips), 0
 
         def counted(batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -291,7 +283,7 @@ class Equipment:
             for batch in batches:
                 yield batch
                 done += len(batch)
-                progress(done / total)
+                report(done / total)
 
         def pieces_of(chip: Replay) -> Iterator[str]:
             document = chip._json()

@@ -13,17 +13,17 @@ from mm545x.files import PathLike
 from mm545x.gateware import Core, Options
 from mm545x.parts import Part, find_part
 from mm545x.parts.part import SEGMENTS
-from mm545x.progress import Progress, equal_step, reporting_to, step
+from mm545x.progress import equal_step, step
 from mm545x.quantity import format_time
 from mm545x.sim import Change
+from mm545x.sim.arrays import ENABLE
 
-from .capture.channels import NO_ENABLE, Pins
-from .capture.levels import ENABLE, Capture, capture_of
+from .capture.capture import Capture, capture_of
+from .capture.channels import NO_ENABLE, ChannelNames
 from .capture.reader import Paths, make_request, read_chips
+from .diagnosis.advice.target import Target, builds_for
+from .diagnosis.cause.judge import USUAL_DIGITS, Digits
 from .diagnosis.diagnose import diagnose
-from .diagnosis.finding import FindingKind
-from .diagnosis.judge import USUAL_DIGITS, Digits
-from .diagnosis.target import Target, builds_for
 from .display.bit_order import bit_order_note
 from .display.layout import Chip, Layout, built_in_layout
 from .display.layoutfile import load_layout
@@ -76,7 +76,6 @@ def replay_equipment(
     clock: str | None = None,
     data: str | Sequence[str] | None = None,
     enable: str | Sequence[str] | None = None,
-    progress: Progress | None = None,
     **reading: Any,
 ) -> Equipment:
     """Replay all the chips that share a CLOCK, and the display that they drive together.
@@ -102,7 +101,6 @@ def replay_equipment(
         clock: The name of the CLOCK channel. By default, it is found by its usual names.
         data: The same for each chip's DATA.
         enable: The same for each chip's ENABLE. With "none", ENABLE is taken as low.
-        progress: Is called now and then with the share of the work that is done.
         reading: `sample_rate`, `time_unit` or `threshold`, as for `read_capture`.
     """
     if layout is not None and not isinstance(layout, Layout):
@@ -121,29 +119,28 @@ def replay_equipment(
         )
     request = make_request(**reading)
 
-    with reporting_to(progress):
-        if _is_files(capture):
-            with step(0, _READING):
-                captures = read_chips(capture, pins, layout.wires, request)
-        else:
-            _refuse_for_no_file({"clock": clock, "data": data, "enable": enable, **reading})
-            captures = [_in_memory(capture, len(parts), layout)]
-            if not isinstance(capture, Capture) and captures[0].times[0] == 0:
-                from_power_on = True  # as the changes of a `Host` or a `Model` are
-        captures = list(map(_as_the_chip_sees_it, captures, parts))
-        start, end = _stretch(captures[0], start, end)
-        diagnoses = []
-        for index, chip_part in enumerate(parts):
-            with step(_READING, 1), equal_step(index, len(parts)):
-                diagnosis = diagnose(
-                    captures[index],
-                    chip_part,
-                    _digits_of(layout.of_chip(index + 1), chip_part),
-                    options,
-                    builds[index],
-                    from_power_on=from_power_on,
-                )
-            diagnoses.append(diagnosis)
+    if _is_files(capture):
+        with step(0, _READING):
+            captures = read_chips(capture, pins, layout.wires, request)
+    else:
+        _refuse_for_no_file({"clock": clock, "data": data, "enable": enable, **reading})
+        captures = [_in_memory(capture, len(parts), layout)]
+        if not isinstance(capture, Capture) and captures[0].times[0] == 0:
+            from_power_on = True  # as the changes of a `Host` or a `Model` are
+    captures = list(map(_as_the_chip_sees_it, captures, parts))
+    start, end = _stretch(captures[0], start, end)
+    diagnoses = []
+    for index, chip_part in enumerate(parts):
+        with step(_READING, 1), equal_step(index, len(parts)):
+            diagnosis = diagnose(
+                captures[index],
+                chip_part,
+                _digits_of(layout.of_chip(index + 1), chip_part),
+                options,
+                builds[index],
+                from_power_on=from_power_on,
+            )
+        diagnoses.append(diagnosis)
 
     chips = []
     for index, diagnosis in enumerate(diagnoses):
@@ -166,7 +163,7 @@ def replay_equipment(
                 findings=diagnosis.findings,
                 notes=notes,
                 verdict=diagnosis.verdict,
-                cause=FindingKind(cause.finding.kind) if cause else None,
+                cause=cause.finding.kind if cause else None,
                 advice=diagnosis.advice,
                 bad_burst=cause.burst if cause else None,
                 history=History(
@@ -186,7 +183,7 @@ def replay_equipment(
 
 def _parts_and_pins(
     layout: Layout | None, part: Any, clock: str | None, data: Any, enable: Any
-) -> tuple[list[Part], list[Pins]]:
+) -> tuple[list[Part], list[ChannelNames]]:
     """Each chip's part and channels. What is given here comes before what the layout says."""
     given = {"part": _as_list(part), "data": _as_list(data), "enable": _as_list(enable)}
     if layout is not None and layout.chips:
@@ -212,7 +209,9 @@ def _parts_and_pins(
             raise InputError("say which chip it is, with `part` or in the layout")
         parts.append(find_part(chip.part))
         looks_for_enable = parts[-1].has_enable or chip.enable is not None
-        pins.append(Pins(clock or None, chip.data, chip.enable if looks_for_enable else NO_ENABLE))
+        pins.append(
+            ChannelNames(clock or None, chip.data, chip.enable if looks_for_enable else NO_ENABLE)
+        )
     return parts, pins
 
 

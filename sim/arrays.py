@@ -7,19 +7,25 @@ from numpy.typing import NDArray
 
 from mm545x.parts import Part
 
-from .change import PINS, Change
-from .model import Frame, Model
+from .model import PINS, Change, Frame, Model
 
 Times = NDArray[np.float64]  # in seconds, and in order
 Levels = NDArray[np.uint8]  # a bit for each of `PINS`, with CLOCK lowest
 
-_CLOCK, _DATA, _ENABLE_N = 1, 2, 4
+CLOCK, DATA, ENABLE = 1, 2, 4
 _ROWS = 1 << 14  # made into Python's numbers at a time
 
 
+def before_rises(levels: Levels) -> NDArray[np.intp]:
+    """The row just before each rise of CLOCK, which has the levels that the chip takes."""
+    return np.flatnonzero((levels[1:] & ~levels[:-1] & CLOCK) != 0)
+
+
 def changes_in(times: Times, levels: Levels) -> Iterator[Change]:
-    for time, pins in zip(times, levels, strict=True):
-        yield Change(float(time), *(int(pins) >> bit & 1 for bit in range(len(PINS))))
+    for start in range(0, len(times), _ROWS):
+        rows = slice(start, start + _ROWS)
+        pins = ((levels[rows] >> bit & 1).tolist() for bit in range(len(PINS)))
+        yield from map(Change, times[rows].tolist(), *pins)
 
 
 def golden_frames(
@@ -37,9 +43,9 @@ def golden_frames(
     edge = model.edge
     for start in range(0, len(times), _ROWS):
         pins = levels[start : start + _ROWS + 1]
-        before = np.flatnonzero(~pins[:-1] & pins[1:] & _CLOCK)
+        before = before_rises(pins)
         rises = times[start + before + 1].tolist()
-        data, enable_n = (pins[before] & _DATA).tolist(), (pins[before] & _ENABLE_N).tolist()
+        data, enable_n = (pins[before] & DATA).tolist(), (pins[before] & ENABLE).tolist()
         for time, data_level, enable_level in zip(rises, data, enable_n, strict=True):
             edge(time, data_level, enable_level)
         yield from model.frames

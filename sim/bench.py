@@ -13,23 +13,22 @@ from amaranth.sim import Simulator
 
 from mm545x import InputError, ToolError
 from mm545x.files import PathLike
-from mm545x.gateware import Driver, FilteredCore, Options, SynchronousCore, kit
+from mm545x.gateware import Driver, FilteredCore, Options, SynchronousCore
 from mm545x.gateware.chain import MAX_LATENCY
+from mm545x.gateware.cores import make_core
 from mm545x.gateware.sampling import SYS_CLOCK
-from mm545x.gateware.timer import Timer
 from mm545x.parts import Part
 from mm545x.progress import report
 
-from .anatomy import Anatomy, elaborated
 from .arrays import Levels, Times, changes_in
-from .change import Change
-from .clocks import clocks_for
 from .compare import Difference, RecentClocks, Shown, first_difference
-from .compiled import Compiled
-from .compiler import find_compiler
-from .model import Frame, Model
-from .player import Player, pins_of
-from .waveform import recording
+from .engine.anatomy import Anatomy, elaborated
+from .engine.clocks import clocks_for
+from .engine.compiled import Compiled
+from .engine.compiler import find_compiler
+from .engine.player import Player, pins_of
+from .engine.waveform import recording
+from .model import Change, Frame
 
 _ENDLESS = 1e-3  # seconds that stand for an infinite `latency`, since the run has to end
 _WORTH_COMPILING = 2_000  # changes: Amaranth's simulator plays fewer in under a second
@@ -151,7 +150,7 @@ def check_capture(
                 with closing(seen):
                     return first_difference(frames, _reporting(seen, times), MAX_LATENCY)
     changes = _reporting(changes_in(times, levels), times)
-    return find_difference(options.make_core(part), changes, frames, vcd=vcd)
+    return find_difference(make_core(part, options), changes, frames, vcd=vcd)
 
 
 def _compile_or_say_why_not(
@@ -162,7 +161,7 @@ def _compile_or_say_why_not(
         return None
     try:
         if compiler := find_compiler():
-            return Compiled(options.make_core(part), Timer, compiler, folder)
+            return Compiled(make_core(part, options), compiler, folder)
         logger.warning(
             "This check would be much faster with a C++ compiler: install g++ or clang++, or set "
             "CXX."
@@ -178,39 +177,6 @@ def _reporting(events: Iterable[Event], times: Times) -> Iterator[Event]:
         if number % _REPORT_EVERY == 0:
             report(float(times.searchsorted(event.time)) / len(times))
         yield event
-
-
-def write_kit(
-    part: Part | str,
-    options: Options | None = None,
-    *,
-    directory: PathLike,
-    module: str | None = None,
-    sys_reset: bool = False,
-    clock_enable: bool = False,
-) -> list[Path]:
-    """Write the Verilog module, a testbench from the golden model, and a FuseSoC core.
-
-    It writes all three files or none, and returns their paths. It replaces a file only if an
-    earlier kit wrote it, and nobody has changed it since.
-
-    Arguments:
-        part: the part to be, or its name.
-        options: what to build. The default is `Options()`.
-        directory: the folder for the files. It is made if need be.
-        module: as for `generate_verilog`. The files are named after it.
-        sys_reset: as for `generate_verilog`.
-        clock_enable: as for `generate_verilog`.
-    """
-    return kit.write_kit(
-        part,
-        options,
-        directory=directory,
-        model=Model,
-        module=module,
-        sys_reset=sys_reset,
-        clock_enable=clock_enable,
-    )
 
 
 def _without_repeats(frames: Iterable[Frame]) -> Iterator[Frame]:
@@ -250,7 +216,7 @@ def _watch(
     if sys_clock and clocks and "sync" in clocks:
         raise InputError("give the frequency of 'sync' in `sys_clock` or in `clocks`, not in both")
     simulator = Simulator(top)
-    anatomy = Anatomy(top, Timer)
+    anatomy = Anatomy(top)
     sys_clock = sys_clock or _usual_sys_clock(design)
 
     later = iter(changes)

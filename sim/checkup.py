@@ -8,10 +8,9 @@ from typing import Protocol
 from mm545x.parts import Part
 from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS
 
-from .change import Change
 from .compare import Difference, Shown, first_difference
 from .host import Host
-from .model import Model
+from .model import Change, Model
 
 _ALL_BITS = range(1, DATA_BITS + 1)
 _RANDOM_FRAMES = 24

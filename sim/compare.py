@@ -10,8 +10,7 @@ from typing import NamedTuple
 from mm545x.parts.catalogue import MAX_EDGE_TIME
 from mm545x.quantity import format_time
 
-from .change import Change
-from .model import Frame
+from .model import Change, Frame
 
 _ROUNDING = 1e-12  # seconds by which two sums for the same moment may differ
 _RISES_KEPT = 32  # more than one edge rings for, and fewer than a frame has
@@ -46,16 +45,6 @@ class Difference:
     def __str__(self) -> str:
         model, gateware = map(_describe, (self.model, self.gateware))
         return f"at {format_time(self.time)} the model {model}, but the gateware {gateware}"
-
-
-def outputs_in(word: int, count: int) -> tuple[int, ...]:
-    """Which of so many outputs are on in `word`, whose lowest bit is output 1."""
-    return tuple([bit + 1 for bit in range(count) if word >> bit & 1])
-
-
-def word_of(outputs: Iterable[int]) -> int:
-    """The value of `out` when these outputs are on."""
-    return sum(1 << output - 1 for output in outputs)
 
 
 class RecentClocks:

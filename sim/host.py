@@ -10,7 +10,7 @@ from mm545x.parts.catalogue import ENABLE_SETUP, MAX_CLOCK_RATE
 from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS
 from mm545x.quantity import require_within
 
-from .change import Change
+from .model import Change
 
 
 class Host:

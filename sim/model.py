@@ -6,17 +6,38 @@ the gateware waits for the start bit to reach the end of its register, so the tw
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mm545x import InputError
-from mm545x.files import require_keys
+from mm545x.errors import require_keys
 from mm545x.parts import Part, find_part
 from mm545x.parts.part import FRAME_CLOCKS
 from mm545x.parts.segments import character_of
 
-from .change import PINS, Change
-
 _STEP = 10e-6  # slow enough to be within every timing limit
+
+
+class Change(NamedTuple):
+    """The levels on the pins from one moment on. Any true value is a high level.
+
+    In a list of changes, the first is the state at power-up, so it is no edge.
+
+    Attributes:
+        time: the moment, in seconds.
+        clock: the level of CLOCK.
+        data: the level of DATA.
+        enable_n: the level of ENABLE, which is active low. A part without that pin ignores it.
+        reset: the level of the bare die's RESET pad, which is active high.
+    """
+
+    time: float
+    clock: int
+    data: int
+    enable_n: int = 0
+    reset: int = 0
+
+
+PINS = ("clock", "data", "enable_n", "reset")
 
 
 @dataclass(frozen=True, slots=True)

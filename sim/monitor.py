@@ -1,19 +1,17 @@
-"""Checks a design whose host is inside it. It uses only Amaranth's public interface."""
+"""Checks a design whose host is inside it."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from amaranth.hdl import ClockSignal, MemoryData, ResetSignal, Signal, Value, ValueLike
+from amaranth.hdl import Signal, Value, ValueLike
 from amaranth.sim import Simulator, SimulatorContext
 
 from mm545x import InputError
 from mm545x.parts import Part, find_part
-from mm545x.parts.part import FRAME_CLOCKS
+from mm545x.parts.part import FRAME_CLOCKS, numbers_in, word_of
 
-from .change import Change
-from .compare import outputs_in, word_of
-from .model import Frame, Model
+from .engine.anatomy import leaves_of, signals_in
+from .model import Change, Frame, Model
 
 # How long `check` waits for the last frame. A step is an edge of any clock, so this is the same
 # number of cycles at every rate. It is enough for a few cycles of a clock a thousand times slower.
@@ -125,8 +123,7 @@ class Monitor:
     async def _notice(self, ctx: SimulatorContext) -> None:
         # Only a process may wait on several signals again and again, but it also wakes while logic
         # is still settling. So it just passes the word to the testbench, which runs after that.
-        signals = {id(leaf): leaf for leaf in _leaves_of(list(self._watched.values()))}
-        async for _ in ctx.changed(*signals.values()):
+        async for _ in ctx.changed(*signals_in(self._watched.values())):
             ctx.set(self._has_moved, 1)
 
     async def _watch(self, ctx: SimulatorContext) -> None:
@@ -143,7 +140,7 @@ class Monitor:
                 self._rises += 1
             self._feed_model(ctx, change)
             if word != last_word:
-                outputs = outputs_in(word, self._part.output_count)
+                outputs = numbers_in(word)
                 self._shown.append(_Step(len(self.frames), outputs))
             last_clock, last_word = change.clock, word
 
@@ -202,7 +199,7 @@ def _checked(name: str, signal: ValueLike, width: int) -> Value:
     if not isinstance(signal, ValueLike):
         raise InputError(f"`{name}` must be a signal or an expression, not {signal!r}")
     value = Value.cast(signal)
-    for leaf in _leaves_of(value):
+    for leaf in leaves_of(value):
         if not isinstance(leaf, Signal):
             raise InputError(
                 f"`{name}` must be made of signals, since a simulator cannot watch {leaf!r}: "
@@ -212,17 +209,6 @@ def _checked(name: str, signal: ValueLike, width: int) -> Value:
         bits = "1 bit" if width == 1 else f"{width} bits"
         raise InputError(f"`{name}` must be {bits} wide, not {len(value)}")
     return value.as_unsigned() if value.shape().signed else value
-
-
-def _leaves_of(thing: object) -> Iterator[object]:
-    """The signals and memories in an expression. Amaranth offers no call that lists them."""
-    if isinstance(thing, Signal | ClockSignal | ResetSignal | MemoryData):
-        yield thing
-    elif isinstance(thing, Value):
-        yield from _leaves_of(list(vars(thing).values()))
-    elif isinstance(thing, list | tuple):
-        for item in thing:
-            yield from _leaves_of(item)
 
 
 def _differences(right: tuple[int, ...], shown: tuple[int, ...]) -> str:

@@ -1,4 +1,5 @@
 import os
+import pickle
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -6,7 +7,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 from serial.tools import list_ports
 
-from mm545x.boards import usb
+from mm545x.boards import bitstream
+from mm545x.boards.loading import usb
+from mm545x.files import write_file
+from mm545x.ours import digest
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
@@ -62,3 +66,22 @@ def serial_ports(monkeypatch):
     plug_in()
     monkeypatch.setattr(usb, "SYSFS", Path(os.devnull))
     return plug_in
+
+
+@pytest.fixture(autouse=True)
+def each_bitstream_once(request, tmp_path_factory, monkeypatch):
+    """The same design gives the same bitstream, so all the workers of a run share theirs."""
+    if request.node.get_closest_marker("watches_the_tools"):
+        return
+    run_tools, folder = bitstream.run_tools, tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+    def once(files, *rest):
+        kept = folder / digest(
+            repr([files["top.il"], files["top.pcf"], files["top.ys"], rest]).encode()
+        )
+        if not kept.exists():
+            write_file(kept, pickle.dumps(run_tools(files, *rest)))
+        return pickle.loads(kept.read_bytes())
+
+    monkeypatch.setattr(bitstream, "run_tools", once)

@@ -7,11 +7,15 @@ from pathlib import Path
 
 import pytest
 
+from mm545x.boards import Board
+from mm545x.boards.custom import DescribedPlatform
+from mm545x.boards.ice40.platforms import Oscillator
 from mm545x.replay import read_capture
 from mm545x.sim import Host
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+PACKAGES = ("", ".parts", ".gateware", ".sim", ".boards", ".replay", ".cli")
 ALL_ON = tuple(range(1, 36))
 
 
@@ -30,6 +34,16 @@ def slow(*values):
 
 def slow_except(cases, *quick):
     return [case if case in quick else slow(case) for case in cases]
+
+
+def a_few_of(cases, step):
+    """Every so many of these cases are for `make test-slow`, and the rest for `make bench`."""
+    return [
+        pytest.param(
+            *case.values, id=case.id, marks=pytest.mark.study if n % step else pytest.mark.slow
+        )
+        for n, case in enumerate(cases)
+    ]
 
 
 def each_output_in_turn(rate=4e6):
@@ -75,3 +89,13 @@ TRACES = [_load(path) for path in sorted((DATA / "hosts").glob("*.json"))]
 
 def trace(start):
     return next(each for each in TRACES if each.name.startswith(start))
+
+
+def board_with(clock, device="iCE40HX1K", package="VQ100", **facts):
+    """A board whose pin 15 has this clock, in hertz. With `None`, it has the FPGA's oscillator."""
+    oscillator = clock and Oscillator("15", clock)
+    return Board(
+        "mine",
+        DescribedPlatform(device, package, tuple("2 3 4 9 10 12 13 18".split()), oscillator),
+        **facts,
+    )

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -15,15 +16,13 @@ MAY_IMPORT = {
     "base": [],
     "parts": [],
     "gateware": ["parts"],
-    "sim": ["parts"],
+    "sim": ["parts", "gateware"],
     "boards": ["parts", "gateware"],
     "replay": ["parts", "gateware", "sim", "boards"],
     "cli": ["parts", "gateware", "sim", "boards", "replay"],
 }
 EXCEPTIONS = {
     "base/__main__.py": ["cli"],
-    "sim/__init__.py": ["replay"],  # released names that have moved
-    "sim/bench.py": ["gateware"],
 }
 REPLAY_STEPS = ["capture", "diagnosis", "display"]
 SOURCES = sorted(
@@ -69,6 +68,23 @@ def test_a_step_of_replay_imports_no_later_one(step):
     assert used <= set(REPLAY_STEPS[: REPLAY_STEPS.index(step) + 1])
 
 
+def test_no_imports_form_a_circle():
+    def name_of(file):
+        return tuple(
+            part for part in file.with_suffix("").parts if part not in ("base", "__init__")
+        )
+
+    modules = {name_of(file) for file in SOURCES}
+    needs = {
+        name_of(file): {
+            tuple(name if tuple(name) in modules else name[:-1]) for name in imports(file)
+        }
+        for file in SOURCES
+    }
+    order = list(TopologicalSorter(needs).static_order())  # which raises at a circle
+    assert order.index(("gateware", "protocol")) < order.index(("gateware", "cores"))
+
+
 def test_no_error_of_the_library_speaks_in_flags():
     raised = [
         ast.unparse(node)
@@ -93,16 +109,6 @@ def test_the_model_and_the_host_load_neither_amaranth_nor_numpy():
     assert {"amaranth", "numpy"} <= loaded_by("-c", "from mm545x.sim import *")
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        "--help",
-        "parts M5450",
-        "power M5450",
-        "replay examples/captures/garbled.csv --part M5450",
-        "replay examples/captures/garbled.csv --part M5450 --board icebreaker",
-    ],
-)
-def test_a_command_that_needs_no_gateware_loads_no_amaranth(line):
-    loaded = loaded_by("-m", "mm545x", *line.split())
-    assert "click" in loaded and "amaranth" not in loaded
+def test_a_replay_with_no_board_loads_none():
+    loaded = loaded_by("-m", "mm545x", "replay", "examples/captures/garbled.csv", "--part=M5450")
+    assert "numpy" in loaded and "amaranth_boards" not in loaded

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import pytest
 
-from tests.surface import PACKAGES
+from tests.support import PACKAGES
 
 
 def public_callables():

@@ -12,11 +12,14 @@ import pytest
 
 from mm545x.cli import main
 from mm545x.gateware import Options, generate_verilog
-from tests.support import ROOT, needs
-from tests.surface import PACKAGES
+from tests.support import PACKAGES, ROOT, needs
 from tools.figures import figures
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted(
+    page
+    for pages in ("README.md", "CONTRIBUTING.md", "docs/*.md", "hardware/*/*.md")
+    for page in ROOT.glob(pages)
+)
 
 
 @pytest.mark.parametrize(
@@ -61,23 +64,26 @@ def test_the_api_page_has_a_line_for_every_public_name():
     )
     modules = [import_module(f"mm545x{package}") for package in PACKAGES]
     public = {f"{module.__name__}.{name}" for module in modules for name in module.__all__}
-    assert set(listed) <= public
-    # A name that is offered by two packages is listed under one of them.
-    assert sorted(name.rpartition(".")[2] for name in listed) == sorted(
-        {name.rpartition(".")[2] for name in public}
-    )
+    assert sorted(listed) == sorted(public)
 
 
 def test_the_figures_are_what_the_simulation_gives():
     assert [name for name, text in figures().items() if (ROOT / name).read_text() != text] == []
 
 
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_commands_parse(page):
     text = page.read_text("utf-8")
-    links = re.findall(r"\]\(([^)#]+)", text)
+    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text)
     assert links
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for path, anchor in links:
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors_of(target)), (path, anchor)
     for line in re.findall(r"^mm545x (.*)", text.replace("\\\n", ""), re.MULTILINE):
         name, *arguments = shlex.split(line, comments=True)
         main.get_command(click.Context(main), name).make_context(name, arguments)

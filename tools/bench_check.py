@@ -13,11 +13,10 @@ from platformdirs import user_cache_dir
 from mm545x.gateware import FilteredCore
 from mm545x.replay import read_capture
 from mm545x.sim import Model, find_difference
-from mm545x.sim.compiler import find_compiler
+from mm545x.sim.engine.compiler import find_compiler
 from mm545x.toolchain import run_tool
-
-from .bench_replay import FRAMES_IN_10_S
-from .long_captures import DENSE_MEGAHERTZ, dense, write_session
+from tools.bench_replay import FRAMES_IN_10_S
+from tools.long_captures import DENSE_MEGAHERTZ, dense, write_session
 
 PART = "TSM5034"
 CAPTURE_SECONDS = 10

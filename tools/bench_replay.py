@@ -11,7 +11,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from .long_captures import (
+from tools.long_captures import (
     DENSE_MEGAHERTZ,
     SPARSE_MEGAHERTZ,
     dense,

@@ -19,7 +19,7 @@ from mm545x.files import write_file
 HARDWARE = Path(__file__).parent.parent / "hardware"
 PROJECTS = sorted(file.parent.name for file in HARDWARE.glob("*/*.kicad_pro"))
 # The wheel has no hardware/ folder, and makes the BOM for each choice of current from this copy.
-PACKAGED_BOM = HARDWARE.parent / "boards" / "carrier_bom.csv"
+PACKAGED_BOM = HARDWARE.parent / "boards" / "circuit" / "carrier_bom.csv"
 
 _LAYERS = "F.Cu,In1.Cu,In2.Cu,B.Cu,F.Paste,F.SilkS,B.SilkS,F.Mask,B.Mask,Edge.Cuts"
 # The lines of a Gerber or drill file that change with the date, or with KiCad's version.

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .faults import CHECKS, FAULTS, Fault
+from tools.faults import CHECKS, FAULTS, Fault
 
 ROOT = Path(__file__).parent.parent
 
@@ -24,8 +24,6 @@ def first_failure(check: str, fault: Fault | None) -> str | None:
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "__pycache__"))
         if fault is not None:
             source = (copy / fault.file).read_text()
-            if source.count(fault.right) != 1:
-                sys.exit(f"{fault.name}: {fault.right!r} is not in {fault.file} exactly once")
             (copy / fault.file).write_text(source.replace(fault.right, fault.wrong))
         # First on the path, a package of links into the copy hides the installed one.
         package = Path(folder, "mm545x")
@@ -33,7 +31,7 @@ def first_failure(check: str, fault: Fault | None) -> str | None:
         for each in [*copy.glob("base/*"), *filter(Path.is_dir, copy.iterdir())]:
             (package / each.name).symlink_to(each)
         run = subprocess.run(
-            [sys.executable, "-m", "pytest", "-xq", "--tb=no", *CHECKS[check]],
+            [sys.executable, "-m", "pytest", "-xq", "--tb=no", "-m", "not study", *CHECKS[check]],
             cwd=copy,
             env=os.environ | {"PYTHONPATH": folder, "COLUMNS": "400"},
             capture_output=True,
@@ -52,6 +50,9 @@ def first_failure(check: str, fault: Fault | None) -> str | None:
 
 
 def main() -> None:
+    for fault in FAULTS:
+        if (ROOT / fault.file).read_text().count(fault.right) != 1:
+            sys.exit(f"{fault.name}: {fault.right!r} is not in {fault.file} exactly once")
     words = sys.argv[1:] or [""]
     faults = [each for each in FAULTS if any(word in each.name + each.file for word in words)]
     runs = [(check, fault) for fault in faults for check in fault.checks]

@@ -52,7 +52,7 @@ class CloneResistors:
     brightness_percent: float
     tlc5916: Sinks
     carrier: Sinks | None
-    carrier_variant: CarrierVariant | None = None
+    carrier_variant: CarrierVariant | None
 
 
 def clone_for(

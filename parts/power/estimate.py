@@ -10,8 +10,8 @@ from mm545x.quantity import format_quantity, require_within
 from .. import carrier
 from ..catalogue import find_part
 from ..part import Electrical, Part, require_electrical
-from .advice import Advice, advise
 from .brightness import MAX_RESISTOR, BrightnessPin, Spread, bin_of, led_current_for
+from .brightness_resistor import ResistorChoice, choose_resistor
 from .clone import clone_for
 from .currents import find_currents
 from .doubts import Given, doubts_about
@@ -97,11 +97,11 @@ def estimate_power(
         point = replace(point, load=load)
 
     limits = point.current_limits()
-    advice = Advice()
+    advice = ResistorChoice()
     # A marked module needs no advice for its usual current: the mark is the answer.
     mark_is_the_answer = figures.may_be_marked and led_current is None and marked_resistor is None
     if brightness_resistor is None and not mark_is_the_answer:
-        advice = advise(pin, currents.led.typical, min(limits.values(), default=math.inf))
+        advice = choose_resistor(pin, currents.led.typical, min(limits.values(), default=math.inf))
     warnings = list(advice.warnings)
     if best_shared is not None:
         warnings += shared_resistor_warnings(point, led_supply, best_shared.e24_ohm)
@@ -115,7 +115,7 @@ def estimate_power(
         outputs=part.output_count,
         vdd=vdd,
         ambient=ambient,
-        fits_carrier=carrier.fits(part),
+        fits_carrier=carrier.has_adapter(part),
     )
     if figures.max_supply_current is None:
         notes.append("The supply current leaves out the chip's own, which is not known.")

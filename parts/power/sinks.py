@@ -4,14 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from .. import carrier
-from ..interface import (
-    SINK,
-    SINK_MAX_SUPPLY_CURRENT,
-    TLC5916,
-    TLC59282,
-    chips_needed,
-    interpolated,
-)
+from ..interface import SINK, SINK_MAX_SUPPLY_CURRENT, TLC5916, TLC59282, chips_needed, interpolated
 from .carrier_heat import CarrierHeat
 from .ratings import ROUNDING_ERROR, Exceeded, Load, Rating, exceeded
 

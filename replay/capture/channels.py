@@ -48,7 +48,7 @@ class Channel(NamedTuple):
         return ".".join((*self.scope, self.name))
 
 
-class Pins(NamedTuple):
+class ChannelNames(NamedTuple):
     """The names of one chip's channels. `None` asks for the usual name."""
 
     clock: str | None = None
@@ -73,7 +73,7 @@ def _has_more_digits(found: re.Match[str]) -> bool:
     return bool(re.match(r"\d(?![\dx])", found.string[found.end() :]))
 
 
-def choose(channels: Sequence[Channel], pins: Pins) -> dict[str, Channel]:
+def choose(channels: Sequence[Channel], pins: ChannelNames) -> dict[str, Channel]:
     """The channel for clock, data and perhaps enable."""
     names = pins._asdict()
     chosen: dict[str, Channel] = {}

@@ -7,9 +7,10 @@ import numpy as np
 
 from mm545x import InputError
 from mm545x.quantity import format_quantity
+from mm545x.sim.arrays import CLOCK, Levels, before_rises
 
+from .capture import MASKS, Capture, Voltages, Wire
 from .channels import Channel
-from .levels import CLOCK, MASKS, Capture, Levels, Voltages, Wire, before_rises
 from .recording import Recording, States
 
 

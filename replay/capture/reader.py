@@ -14,15 +14,15 @@ from typing import IO
 from mm545x import InputError
 from mm545x.errors import unknown
 from mm545x.files import PathLike, encoding_of, errors_naming
-from mm545x.progress import Progress, equal_step, reporting_to
+from mm545x.progress import equal_step
 from mm545x.quantity import require_within
 
-from .channels import Channel, Pins, choose, instruments_names, named
+from .capture import Capture
+from .channels import Channel, ChannelNames, choose, instruments_names, named
 from .chips import capture_of_chip, wire_of
-from .levels import Capture
 from .recording import MAX_WIDTH, Recording, Request, Source, merged
 from .srzip import open_srzip
-from .table import open_table
+from .tables.rows import open_table
 from .text import BLOCK, Text, require_sample_rate
 from .units import TIME_UNITS, per_second, unit_in
 from .vcd import open_vcd
@@ -46,7 +46,6 @@ def read_capture(
     data: str | None = None,
     enable: str | None = None,
     sample_rate: float | None = None,
-    progress: Progress | None = None,
     time_unit: str | None = None,
     threshold: float | None = None,
 ) -> Capture:
@@ -60,15 +59,13 @@ def read_capture(
         data: The same for DATA.
         enable: The same for ENABLE. With "none", ENABLE is taken as low.
         sample_rate: In hertz. It wins over whatever the file says.
-        progress: Is called now and then with the share of the work that is done.
         time_unit: The unit of the file's times, such as "ms" or "10 ns". It wins too.
         threshold: The voltage between low and high. By default, it is found for each channel.
 
     An argument that can have no effect on this file is refused.
     """
     request = make_request(sample_rate=sample_rate, time_unit=time_unit, threshold=threshold)
-    with reporting_to(progress):
-        [capture] = read_chips(path, [Pins(clock, data, enable)], wires=(), request=request)
+    [capture] = read_chips(path, [ChannelNames(clock, data, enable)], wires=(), request=request)
     return capture
 
 
@@ -103,7 +100,7 @@ def files_of(paths: Paths) -> list[PathLike]:
 
 
 def read_chips(
-    paths: Paths, chips: Sequence[Pins], wires: Sequence[str], request: Request
+    paths: Paths, chips: Sequence[ChannelNames], wires: Sequence[str], request: Request
 ) -> list[Capture]:
     """A capture for each chip, each with the channels named in `wires` too."""
     files = files_of(paths)
@@ -117,7 +114,7 @@ def read_chips(
 
 
 def _read_chips(
-    files: Sequence[PathLike], chips: Sequence[Pins], wires: Sequence[str], request: Request
+    files: Sequence[PathLike], chips: Sequence[ChannelNames], wires: Sequence[str], request: Request
 ) -> list[Capture]:
     all_names = ", ".join(map(str, files))
     with ExitStack() as stack:

@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mm545x import InputError
+from mm545x.sim.arrays import Times
 
+from .capture import Voltages
 from .channels import Channel
-from .levels import Times, Voltages
 
 States = NDArray[Any]
 

@@ -14,13 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mm545x import InputError, progress
+from mm545x.sim.arrays import Levels, Times
 
 from .channels import Channel
-from .levels import Levels, Times
 from .recording import Recorder, Recording, Request, Source, States, merged, state_type
 from .text import find_sample_rate, quoted
-from .vertical import Vertical
-from .volts import from_volts, require_few_voltages
+from .volts import Vertical, from_volts, require_few_voltages
 
 _MAX_EXPANDED = 32 << 30
 _MAX_METADATA = 1 << 20

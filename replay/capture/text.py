@@ -102,3 +102,12 @@ def require_sample_rate(rate: float) -> None:
 def quoted(text: str) -> str:
     """A piece of a file, short enough for an error message."""
     return repr(text if len(text) <= _MAX_QUOTED else text[:_MAX_QUOTED] + "...")
+
+
+class NotPlain(Exception):
+    """This block must be read a piece at a time."""
+
+
+def require(condition: object) -> None:
+    if not condition:
+        raise NotPlain

@@ -10,9 +10,9 @@ from mm545x import InputError
 from mm545x.quantity import MAX_NUMBER_LENGTH
 
 from .channels import Channel
-from .fields import EXACT_IN_A_FLOAT, Eights, Fields, NotPlain, Places, require
+from .fields import EXACT_IN_A_FLOAT, Eights, Fields, Places
 from .recording import Recorder, States, origin_for
-from .text import META_LINE, Block, quoted
+from .text import META_LINE, Block, NotPlain, quoted, require
 
 # VHDL's weak and undefined levels are among these.
 _LOW, _HIGH, _UNKNOWN = set("0lL"), set("1hH"), set("xXzZuUwW-")

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,27 @@ from numpy.typing import NDArray
 
 from mm545x import InputError
 from mm545x.parts.catalogue import MAX_INPUT_LOW, MIN_INPUT_HIGH
+from mm545x.sim.arrays import Times
 
-from .levels import Times, Voltages, Wire
+from .capture import Voltages, Wire
 from .recording import BadTimes, Recorder, Recording, merged
-from .vertical import OUT_OF_RANGE, Vertical, in_volts
 
 Volts = NDArray[np.float32]
 Blocks = Iterable[tuple[Times, Sequence[NDArray[Any]]]]  # the times, and each channel's values
+
+OUT_OF_RANGE = 1e9  # stands for a sample that was beyond the scope's range, in any unit
+
+_MOST_VOLTS = 1000  # no probe takes more, whatever the file says
+_MOST_LIKELY_VOLTS = 50  # more is no logic signal, so a number without a unit is something else
+_MOST_SUPPLY = 15  # volts, for any of these chips
+_MOST_DIVISIONS = 12  # on a screen
+_MOST_SPIKES = 4  # samples
+
+_MILLIVOLTS = "The values have no unit, and are taken as millivolts, which fit the scope's screen."
+_NOT_VOLTS = (
+    "The values are not in volts, so levels and edges are not judged. --threshold is in the file's "
+    "own numbers."
+)
 
 _MAX_VOLTAGES = 100_000_000
 _MAX_CROSSINGS = 20_000_000
@@ -36,6 +50,21 @@ _REFINEMENTS = 3
 # Noise puts two samples in either order. So many pairs in one order are no accident.
 _NOISY_PAIRS = 32
 _PEAK_DETECT = "It was saved with peak detect. A pulse that is shorter than a sample is not seen."
+
+
+@dataclass(frozen=True)
+class Vertical:
+    """What a file says of a channel's numbers.
+
+    Attributes:
+        per_volt: How many make a volt, if it gives their unit.
+        division: The volts in a division of the screen, if it gives them.
+        is_steps: Whether they are the steps of the scope's converter.
+    """
+
+    per_volt: float | None = None
+    division: float | None = None
+    is_steps: bool = False
 
 
 def from_volts(
@@ -270,3 +299,27 @@ def _edge_time(
     is_rise = volts[after] > volts[before]
     medians = [float(np.median(durations[kind])) for kind in (is_rise, ~is_rise) if kind.any()]
     return max(medians, default=None)
+
+
+def in_volts(values: NDArray[np.float32], vertical: Vertical) -> tuple[bool, tuple[str, ...]]:
+    """Make volts of `values` in place. Returns whether that could be done, and notes on it."""
+    in_range = np.abs(values) < OUT_OF_RANGE
+
+    def exceed(limit: float) -> bool:
+        return int(np.count_nonzero((np.abs(values) > limit) & in_range)) > _MOST_SPIKES
+
+    per_volt, notes = vertical.per_volt, []
+    if vertical.is_steps or (per_volt and exceed(_MOST_VOLTS * per_volt)):
+        return False, (_NOT_VOLTS,)
+    if not per_volt:
+        top = values.max(where=in_range, initial=-np.inf)
+        span = float(top - values.min(where=in_range, initial=np.inf))
+        screen = _MOST_DIVISIONS * (vertical.division or np.inf)
+        if not (exceed(_MOST_LIKELY_VOLTS) or (span > screen and exceed(_MOST_SUPPLY))):
+            per_volt = 1
+        elif screen < span <= 1000 * screen and not exceed(1000 * _MOST_LIKELY_VOLTS):
+            per_volt, notes = 1000, [_MILLIVOLTS]
+        else:
+            return False, (_NOT_VOLTS,)
+    np.divide(values, per_volt, out=values, where=in_range)
+    return True, tuple(notes)

@@ -9,15 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS
+from mm545x.sim.arrays import DATA, ENABLE, Levels, Times, before_rises
 
-from ..capture.levels import DATA, ENABLE, Capture, Levels, Times, before_rises
+from ..capture.capture import Capture
 from .latched import Latched, Words
 from .stretches import ROWS, Flags, Indices, stretch_at, stretches
 
-# A gap is kept in one byte: the exponent and top three bits of a float32, from 15 ns to a minute.
+# A gap is kept in one byte, as the logarithm of its length: a step is an eighth of an octave.
 Gaps = NDArray[np.uint8]
 OCTAVE, FOR_EVER = 8, 255
-_SHIFT, _SHORTEST = 20, (127 - 26) * OCTAVE
+_SHORTEST = 2.0**-26  # seconds, or 15 ns, so that the longest is about a minute
 
 # Jitter and rounding leave no hole this wide among gaps that the host means to be alike.
 CLEAR_STEP = OCTAVE // 2
@@ -25,12 +26,12 @@ CLEAR_STEP = OCTAVE // 2
 
 def gap_seconds(step: int) -> float:
     """The shortest gap of this step."""
-    return float(np.int32(step + _SHORTEST << _SHIFT).view(np.float32))
+    return _SHORTEST * 2 ** (step / OCTAVE)
 
 
 def _gaps_between(times: Times) -> Gaps:
-    steps = np.diff(times).clip(max=1e3).astype(np.float32).view(np.int32) >> _SHIFT
-    return (steps - _SHORTEST).clip(0, FOR_EVER).astype(np.uint8)
+    steps = OCTAVE * np.log2((np.diff(times) / _SHORTEST).clip(min=1))
+    return steps.clip(max=FOR_EVER).astype(np.uint8)
 
 
 @dataclass(frozen=True, eq=False)

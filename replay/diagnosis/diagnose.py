@@ -10,19 +10,20 @@ from mm545x.gateware import Options
 from mm545x.parts import Part
 from mm545x.parts.catalogue import DATA_SETUP
 from mm545x.quantity import format_quantity
+from mm545x.sim.arrays import DATA
 
-from ..capture.levels import DATA, Capture
-from .advice import Advice, advise
-from .cause import find_cause
+from ..capture.capture import Capture
+from .advice.start_up import refresh_time
+from .advice.target import Builds
+from .advice.verdict import Advice, advise
+from .cause.cuts import is_within_a_frame, starts_abruptly
+from .cause.judge import Digits
+from .cause.mend import Explanation
+from .cause.search import find_cause
 from .clocks import Clocks
-from .ends import is_within_a_frame, starts_abruptly
 from .finding import LIMIT_KINDS, Finding, FindingKind
 from .frame_faults import unbonded_bits, unbonded_bits_notes, unfinished_frames
-from .judge import Digits
 from .latched import Latched
-from .mend import Explanation
-from .start_up import refresh_time
-from .target import Builds
 from .timing import HostTiming
 from .voltage_faults import voltage_findings
 

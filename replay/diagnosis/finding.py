@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ..capture.levels import Times
+from mm545x.sim.arrays import Times
 
 EXACTLY = 1e-6  # a share that allows for rounding, where a value is just at its limit
 
@@ -55,7 +55,7 @@ LIMIT_KINDS = (*TIMING_KINDS, FindingKind.HIGH_LEVEL, FindingKind.LOW_LEVEL, Fin
 class Finding:
     """A fault of one `kind`, made `count` times, first at `time`. `message` says how to cure it."""
 
-    kind: FindingKind | str
+    kind: FindingKind
     count: int
     time: float
     message: str

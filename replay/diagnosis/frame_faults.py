@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from mm545x.parts import Part
-from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS
+from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS, numbers_in, word_of
 
 from .clocks import Clocks
 from .finding import Finding, FindingKind, found_at
-from .latched import Latched, numbers_in, word_of
+from .latched import Latched
 
 
 def unfinished_frames(clocks: Clocks) -> Iterator[Finding]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from mm545x.parts.catalogue import MAX_CLOCK_RATE, MIN_DUTY
 from mm545x.parts.part import DATA_BITS
+from mm545x.sim.arrays import CLOCK, ENABLE, Times
 
-from ..capture.levels import CLOCK, ENABLE, Capture, Times
+from ..capture.capture import Capture
 from .finding import EXACTLY
 from .stretches import Flags, Indices, stretches
 

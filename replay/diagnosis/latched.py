@@ -9,23 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mm545x.parts import Part
-from mm545x.parts.part import DATA_BITS
+from mm545x.parts.part import DATA_BITS, numbers_in, word_of
 from mm545x.sim import Frame
-
-from ..capture.levels import Times
+from mm545x.sim.arrays import Times
 
 Words = NDArray[np.uint64]  # the lowest bit is serial bit 1, or output 1
 
 _PIECE = 9  # bits that are looked up at a time
-
-
-def numbers_in(word: int) -> tuple[int, ...]:
-    """The serial bits, or the outputs, that are on in `word`."""
-    return tuple(bit + 1 for bit in range(word.bit_length()) if word >> bit & 1)
-
-
-def word_of(numbers: tuple[int, ...]) -> int:
-    return sum(1 << number - 1 for number in numbers)
 
 
 def describe_each(words: Words, describe: Callable[[tuple[int, ...]], Any]) -> NDArray[Any]:

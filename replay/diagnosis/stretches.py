@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..capture.levels import Capture, Levels, Times, before_rises
+from mm545x.sim.arrays import Levels, Times, before_rises
+
+from ..capture.capture import Capture
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]

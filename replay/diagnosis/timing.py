@@ -12,8 +12,8 @@ import numpy as np
 from mm545x.parts import Part
 from mm545x.parts.catalogue import MICROCHIP_TIMING
 from mm545x.quantity import format_quantity
+from mm545x.sim.arrays import CLOCK, DATA, ENABLE, Times
 
-from ..capture.levels import CLOCK, DATA, ENABLE, Times
 from .clocks import Clocks
 from .finding import EXACTLY, Finding, FindingKind
 from .stretches import Flags, Indices, Stretch, stretches

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from mm545x.parts.catalogue import MAX_EDGE_TIME, MAX_INPUT_LOW, MIN_INPUT_HIGH
 from mm545x.quantity import format_quantity
 
-from ..capture.levels import Capture
+from ..capture.capture import Capture
 from .finding import EXACTLY, Finding, FindingKind
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mm545x.parts import Part
-from mm545x.parts.part import DATA_BITS
+from mm545x.parts.part import DATA_BITS, numbers_in
 
-from ..diagnosis.latched import Latched, numbers_in
+from ..diagnosis.latched import Latched
 from .font import lit_segments, read_digit
 from .layout import Layout
 

@@ -133,8 +133,8 @@ class Layout:
         name: The title of its pictures.
         digits: Its digits and colons, from left to right.
         lamps: Its single LEDs.
-        is_wiring: False if the real wiring is unknown, and the lamps only stand for the outputs.
         grids: Its bar graphs and dot matrices.
+        is_wiring: False if the real wiring is unknown, and the lamps only stand for the outputs.
         chips: Each chip's part and channels, if the layout lists them.
         clock: The name of the CLOCK channel, if the layout gives it.
     """
@@ -142,8 +142,8 @@ class Layout:
     name: str
     digits: tuple[Digit, ...]
     lamps: tuple[Lamp, ...]
-    is_wiring: bool = True
     grids: tuple[Grid, ...] = ()
+    is_wiring: bool = True
     chips: tuple[Chip, ...] = ()
     clock: str | None = None
 

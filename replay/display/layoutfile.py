@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from mm545x import InputError
-from mm545x.files import PathLike, errors_naming, read_toml, require_keys
+from mm545x.files import PathLike, errors_naming
 from mm545x.parts import find_part
 from mm545x.parts.part import COLON, SEGMENTS
+from mm545x.tables import Table, read_toml
 
 from .font import FOURTEEN, SIXTEEN
 from .layout import Bank, Chip, Digit, Grid, Lamp, Layout, Led, bank_on, is_colon_or_gap
@@ -43,49 +44,19 @@ _MAX_DOTS = 20_000
 
 
 @dataclass(frozen=True)
-class _Entry:
-    """One table of the file, for one of its chips.
+class _Entry(Table):
+    """One table of the file, as it is read for one `chip`."""
 
-    Attributes:
-        place: What errors call it, such as "digit 2". It is empty for the file's top level.
-        table: Its keys and values.
-        chip: The chip that it is read for.
-    """
-
-    place: str
-    table: dict[str, Any]
     chip: int = 1
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.place}: {cause}" if self.place else cause)
-
-    def require(self, key: str, *, example: str) -> None:
-        if key not in self.table or self.table[key] == []:
-            raise InputError(f"{self.place} has no {key}; write a line such as {key} = {example}")
-
-    def get(self, key: str, types: tuple[type, ...], *, wanted: str, default: Any = None) -> Any:
-        """The value of `key`. If it has none of these types, the error says what is `wanted`."""
-        if key not in self.table:
-            return default
-        value = self.table[key]
-        if type(value) not in types:
-            raise self.error(f"{key} must be {wanted}, not {value!r:.40}")
-        return value
-
-    def text(self, key: str, default: str | None = None) -> Any:
-        return self.get(key, (str,), wanted="text in quotes", default=default)
-
-    def flag(self, key: str, *, default: bool) -> bool:
-        return self.get(key, (bool,), wanted="true or false", default=default)
 
     def output(self, key: str) -> int:
         self.require(key, example="33")
-        return self.get(key, (int,), wanted="an output's number")
+        return self.get(key, int, wanted="an output's number")
 
     def items(self, key: str) -> list[Any]:
         """A list, for which a single item may stand."""
         self.require(key, example='"1-8"')
-        value = self.table[key]
+        value = self.values[key]
         return value if isinstance(value, list) else [value]
 
     def outputs(self, key: str) -> list[tuple[int, int]]:
@@ -109,11 +80,11 @@ class _Entry:
 
     @property
     def bank(self) -> int | str | None:
-        return self.get("bank", (int, str), wanted="an output's number or a channel's name")
+        return self.get("bank", int, str, wanted="an output's number or a channel's name")
 
     @property
     def line(self) -> int:
-        return self.get("line", (int,), wanted="a number", default=self.chip)
+        return self.get("line", int, wanted="a number", default=self.chip)
 
 
 def load_layout(path: PathLike) -> Layout:
@@ -123,20 +94,19 @@ def load_layout(path: PathLike) -> Layout:
         path: The TOML file. The layout takes its name, unless it has a `name` of its own.
     """
     with errors_naming(path):
-        table = read_toml(path, version=2)
-        require_keys(table, ["name", "clock", "six_has_top", *_KEYS])
-        top = _Entry(place="", table=table)
+        top = read_toml(path, version=2)
+        top.allow_only(["name", "clock", "six_has_top", *_KEYS])
         six_has_top = top.flag("six_has_top", default=True)
         digits = []
-        for entry in _entries(table, "digit"):
+        for entry in _entries(top, "digit"):
             digit = _digit(entry, six_has_top)
             if entry.flag("gap", default=False):
                 digits.append(Digit(segments={}, chip=digit.chip, line=digit.line))
             digits.append(digit)
-        for entry in _entries(table, "colon"):
+        for entry in _entries(top, "colon"):
             _insert_colon(digits, entry)
-        lamps = [_lamp(entry) for entry in _entries(table, "lamp")]
-        grids = [*map(_bar, _entries(table, "bar")), *map(_matrix, _entries(table, "matrix"))]
+        lamps = [_lamp(entry) for entry in _entries(top, "lamp")]
+        grids = [*map(_bar, _entries(top, "bar")), *map(_matrix, _entries(top, "matrix"))]
         if not (digits or lamps or grids):
             raise InputError("no [[digit]], [[lamp]], [[bar]] or [[matrix]] in it")
         return Layout(
@@ -144,24 +114,24 @@ def load_layout(path: PathLike) -> Layout:
             digits=tuple(digits),
             lamps=tuple(lamps),
             grids=tuple(grids),
-            chips=tuple(map(_chip, _entries(table, "chip"))),
+            chips=tuple(map(_chip, _entries(top, "chip"))),
             clock=top.text("clock"),
         )
 
 
-def _entries(file: dict[str, Any], kind: str) -> Iterator[_Entry]:
+def _entries(file: Table, kind: str) -> Iterator[_Entry]:
     """A table with a list of chips stands for one entry on each."""
-    tables = file.get(kind, [])
+    tables = file.values.get(kind, [])
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise InputError(f"write each {kind} as a table under [[{kind}]], with double brackets")
     for number, table in enumerate(tables, 1):
-        entry = _Entry(f"{kind} {number}", table)
-        require_keys(table, _KEYS[kind], f"key in {entry.place}")
+        entry = _Entry(table, f"{kind} {number}")
+        entry.allow_only(_KEYS[kind])
         chips = entry.items("chip") if "chip" in table else [1]
         if any(type(chip) is not int for chip in chips) or len(set(chips)) < len(chips):
             raise entry.error(f"chip must be a number or a list of them, not {table['chip']!r:.40}")
         for chip in chips:
-            yield _Entry(entry.place, table, chip)
+            yield _Entry(table, entry.place, chip)
 
 
 def _chip(entry: _Entry) -> Chip:
@@ -173,8 +143,8 @@ def _chip(entry: _Entry) -> Chip:
 
 
 def _digit(entry: _Entry, six_has_top: bool) -> Digit:
-    segments = {key: entry.output(key) for key in entry.table if key in _SEGMENT_NAMES}
-    if "segments" in entry.table:
+    segments = {key: entry.output(key) for key in entry.values if key in _SEGMENT_NAMES}
+    if "segments" in entry:
         outputs = entry.outputs_on_its_chip("segments")
         if segments:
             raise entry.error(
@@ -200,7 +170,7 @@ def _insert_colon(digits: list[Digit], entry: _Entry) -> None:
     if len(outputs) > len(COLON):
         raise entry.error(f"it has {len(outputs)} outputs, not one for both dots or one for each")
     entry.require("after", example="2")
-    after = entry.get("after", (int,), wanted="the number of a digit")
+    after = entry.get("after", int, wanted="the number of a digit")
     on_line = [
         index
         for index, digit in enumerate(digits)

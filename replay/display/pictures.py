@@ -13,8 +13,9 @@ from itertools import islice, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..capture.levels import Times
-from ..diagnosis.latched import word_of
+from mm545x.parts.part import word_of
+from mm545x.sim.arrays import Times
+
 from .font import lit_segments
 from .layout import Bank, Digit, Element, Layout
 from .timeline import Timeline

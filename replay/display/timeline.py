@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mm545x import InputError
+from mm545x.sim.arrays import Times
 
-from ..capture.levels import Times, Wire
+from ..capture.capture import Wire
 from ..diagnosis.latched import Words
 from .layout import ACTIVE_LOW, Bank, Led
 

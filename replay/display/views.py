@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..diagnosis.latched import Words, word_of
+from mm545x.parts.part import word_of
+
+from ..diagnosis.latched import Words
 from .font import as_words_or_number, lit_segments, read_digit
 from .layout import Bank, Digit, Layout, Led, bank_on
 from .timeline import Timeline, is_on

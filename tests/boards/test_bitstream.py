@@ -1,14 +1,12 @@
 # amaranth: UnusedElaboratable=no
 import shutil
-from dataclasses import replace
 
 import pytest
 
 from mm545x import InputError, ToolError
-from mm545x.boards import build, find_board
-from mm545x.boards.pll import Pll
+from mm545x.boards import build
 from mm545x.gateware import Options
-from tests.support import DATA, contents
+from tests.support import DATA, board_with, contents
 
 
 @pytest.fixture
@@ -20,9 +18,9 @@ def earlier_build(tmp_path):
 
 def test_failed_timing_fails_the_build_and_leaves_the_last_one(earlier_build):
     before = contents(earlier_build)
-    too_fast = replace(find_board("icestick"), pll=Pll(divr=0, divf=87, divq=1, filter_range=1))
-    with pytest.raises(ToolError, match=r"nextpnr-ice40 failed: Max frequency .* \(FAIL at 52"):
-        build("M5482", too_fast, directory=earlier_build)
+    too_fast = board_with(275e6)
+    with pytest.raises(ToolError, match=r"nextpnr-ice40 failed: Max frequency .* \(FAIL at 275"):
+        build("M5482", too_fast, Options(outputs="serial"), directory=earlier_build)
     assert contents(earlier_build) == before
 
 
@@ -42,6 +40,7 @@ def test_a_refused_build_touches_nothing(board, arguments, message, earlier_buil
     assert len(list(earlier_build.iterdir())) == 5
 
 
+@pytest.mark.watches_the_tools
 def test_amaranths_variables_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("AMARANTH_nextpnr_opts", "--timing-allow-fail --seed 9")
     monkeypatch.setenv("AMARANTH_icepack_opts", "-n")

@@ -14,8 +14,7 @@ from mm545x.boards import build
 from mm545x.gateware import Options
 from mm545x.sim import Host
 from tests import icestorm
-
-from .test_bitstream_on_its_pins import on_its_pins
+from tests.boards.test_bitstream_on_its_pins import on_its_pins
 
 pytestmark = [
     *icestorm.NEEDS,

@@ -4,12 +4,12 @@ import pytest
 
 from mm545x import InputError
 from mm545x.boards import build, find_board, flash
+from mm545x.boards.circuit.sheet import wiring_table
 from mm545x.boards.fit import fit
-from mm545x.boards.fpgas import FPGAS
-from mm545x.boards.platforms import Uart
-from mm545x.boards.wiring import wiring_table
+from mm545x.boards.ice40.fpgas import FPGAS
+from mm545x.boards.ice40.platforms import Uart
 from mm545x.gateware import Options
-from tests.support import DATA
+from tests.support import DATA, a_few_of
 
 SERIAL = Options(outputs="serial")
 LEAST = {
@@ -108,13 +108,13 @@ def test_the_files_name_is_made_plain(file, name, board_file):
         ({"version": 2}, "format version 2"),
         ({"device": None}, "it has no device"),
         ({"device": '"iCE40HX2K"'}, "unknown device 'iCE40HX2K': did you mean"),
-        ({"device": 1}, "device must be a name"),
+        ({"device": 1}, "device must be text"),
         ({"package": '"SG48"'}, "unknown iCE40HX1K package 'SG48'"),
         ({"package": '"TQ144 --pre-pack x.py"'}, "unknown iCE40HX1K package"),
         ({"clock": '"internal"'}, "clock: the iCE40HX1K has no internal oscillator"),
         ({"clock": '"25MHz"'}, "clock must be like"),
         ({"clock": "{ pin = 21 }"}, "clock has no frequency"),
-        ({"clock": "{ pin = 21, freq = 1 }"}, "unknown key of clock 'freq'"),
+        ({"clock": "{ pin = 21, freq = 1 }"}, "unknown key in clock 'freq'"),
         ({"clock": "{ pin = 21, frequency = 25 }"}, "clock.frequency must be from .* not 25 Hz"),
         ({"clock": '{ pin = 21, frequency = "1GHz" }'}, "clock.frequency must be from"),
         ({"clock": '{ pin = 21, frequency = "25V" }'}, "clock.frequency: '25V' is not a freq"),
@@ -123,12 +123,12 @@ def test_the_files_name_is_made_plain(file, name, board_file):
         ({"pins": '["78\\nset_io x 79"]'}, "pins: the iCE40HX1K in TQ144 has no I/O pin"),
         ({"pins": "[78, 79, 78]"}, "pins: duplicate pin 78"),
         ({"pins": "[78, 21]"}, "pins: duplicate pin 21, which is already in clock.pin"),
-        ({"pins": "[]"}, "pins must be a list"),
+        ({"pins": "[]"}, "it has no pins"),
         ({"pins": '"78 79"'}, "pins must be a list"),
         ({"pins": "[true]"}, "pins must be an FPGA pin"),
         ({**UP5K, "pins": "[2, 39]"}, "pins: pin 39 is the RGB driver's"),
         ({**UP5K, "led": "{ pin = 39, active_low = false }"}, "led: pin 39 .* only be active low"),
-        ({"led": "{ pin = 99, active_low = 1 }"}, "active_low must be true or false"),
+        ({"led": "{ pin = 99, active_low = 1 }"}, "led: active_low must be true or false"),
         ({"led": 78}, "pins: duplicate pin 78, which is already in led"),
         ({"uart": "[9, 8]"}, "uart must be like"),
         ({"uart": "{ rx = 9, tx = 9 }"}, "uart.tx: duplicate pin 9"),
@@ -143,12 +143,14 @@ def test_a_bad_file_gets_one_line_that_names_its_fault(changes, message, board_f
     assert "\n" not in str(refusal.value)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("device", "fpga"),
-    [(device, fpga) for fpga in FPGAS for device in fpga.devices.split()],
-    ids=lambda value: getattr(value, "package", value),
-)
+DEVICES = [
+    pytest.param(device, fpga, id=f"{device}-{fpga.package}")
+    for fpga in FPGAS
+    for device in fpga.devices.split()
+]
+
+
+@pytest.mark.parametrize(("device", "fpga"), a_few_of(DEVICES, 11))
 def test_the_tools_build_for_every_device_and_package(device, fpga, board_file, tmp_path):
     """The clock is on the last PLL's pad, and that PLL is used."""
     special = [*fpga.rgb.split(), *fpga.pll_pads.split()]

@@ -9,8 +9,9 @@ import pytest
 
 from mm545x import InputError
 from mm545x.boards import BOARDS, find_board, replacements, stages_that_fit
-from mm545x.boards.fit import fit, misfit, options_for
+from mm545x.boards.fit import fit, misfit
 from mm545x.gateware import Options
+from mm545x.gateware.options import choose_options
 from mm545x.parts import estimate_power, find_part
 
 M5482 = find_part("M5482")
@@ -43,7 +44,7 @@ def test_every_ice40_platform_of_amaranth_boards_is_a_board_or_a_fomu():
 @pytest.mark.parametrize(("board", "rate"), [("nandland-go", 25e6), ("icesugar-nano", 12e6)])
 def test_a_board_with_no_pll_runs_at_its_oscillators_rate(board, rate):
     assert fit("M5482", board, Options(outputs="serial")).options.sys_clock == rate
-    assert options_for("M5482", find_board(board), core="direct") == Options(core="direct")
+    assert choose_options(find_board(board).options, {"core": "direct"}) == Options(core="direct")
     with pytest.raises(InputError, match=f"always {rate / 1e6:g} MHz"):
         fit("M5482", board, Options(outputs="serial", sys_clock=48e6))
 
@@ -55,9 +56,9 @@ def test_a_board_that_is_too_slow_for_the_filter_gets_the_direct_core():
     with pytest.raises(InputError, match=r"3\.3 MHz clock is too slow.*only `core='direct'`"):
         fit("M5482", board, Options())
     with pytest.raises(InputError, match="too slow for the filter"):
-        options_for("M5482", board, outputs="serial")
+        fit("M5482", board, choose_options(board.options, {"outputs": "serial"}))
     with pytest.raises(InputError, match="from 0% to 100%"):
-        options_for("M5482", board, brightness=300)
+        choose_options(board.options, {"brightness": 300})
 
 
 def test_a_slow_clock_is_named_where_it_cannot_fill_the_sinks_in_time():

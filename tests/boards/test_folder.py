@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 from mm545x import InputError, ToolError
-from mm545x.boards import bitstream, build, flash
+from mm545x.boards import build, flash
 from mm545x.gateware import Options
-from tests.bitstreams import tiny_bitstream
+from tests.bitstreams import tiny_bitstream, without_tools
 from tests.support import DATA, contents
 
 A_BUILD = {"m5481-icestick.bin", "bom.csv", "report.json", "wiring.txt"}
@@ -16,10 +16,7 @@ A_BUILD = {"m5481-icestick.bin", "bom.csv", "report.json", "wiring.txt"}
 
 @pytest.fixture(autouse=True)
 def quick_tools(monkeypatch):
-    """Each run gives another bitstream."""
-    runs = iter(range(256))
-    measured = {"logic_cells": 1}
-    monkeypatch.setattr(bitstream, "_run_tools", lambda *_: (tiny_bitstream(next(runs)), measured))
+    without_tools(monkeypatch)
 
 
 def stored(name, tmp_path):
@@ -63,7 +60,7 @@ def test_the_last_good_build_survives_a_failure(trouble, tmp_path, monkeypatch):
     def fail(*_):
         raise trouble
 
-    monkeypatch.setattr(bitstream, "_run_tools", fail)
+    monkeypatch.setattr("mm545x.boards.building.make_bitstream", fail)
     with pytest.raises(trouble):
         build("M5481", "icestick", directory=tmp_path)
     assert contents(tmp_path) == before

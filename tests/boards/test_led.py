@@ -8,14 +8,13 @@ import pytest
 from amaranth import Elaboratable, Module, Signal
 
 from mm545x.boards import find_board, top
+from mm545x.boards.circuit.sheet import wiring_table
 from mm545x.boards.fit import fit
-from mm545x.boards.wiring import wiring_table
 from mm545x.gateware import Driver, cores
 from mm545x.gateware.protocol import Protocol
-from mm545x.gateware.timer import Timer
 from mm545x.sim import Host
-from mm545x.sim.compiled import Compiled
-from mm545x.sim.compiler import find_compiler
+from mm545x.sim.engine.compiled import Compiled
+from mm545x.sim.engine.compiler import find_compiler
 from tests.support import needs
 
 
@@ -39,7 +38,7 @@ def phases(request, changes, folder):
     """How long the LED is on, off, on and so on."""
     times = np.array([change.time for change in changes])
     levels = np.array([change.clock | change.data << 1 for change in changes], np.uint8)
-    program = Compiled(Led(request), Timer, find_compiler(), folder)
+    program = Compiled(Led(request), find_compiler(), folder)
     seen = program.watch(times, levels, sys_clock=48e6, run_on=0)
     return [later.time - earlier.time for earlier, later in pairwise(seen)]
 

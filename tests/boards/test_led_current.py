@@ -7,9 +7,9 @@ import pytest
 
 from mm545x import InputError
 from mm545x.boards import build, find_board
-from mm545x.boards.bom import carrier_bom
+from mm545x.boards.circuit.bom import carrier_bom
+from mm545x.boards.circuit.sheet import wiring_table
 from mm545x.boards.fit import fit
-from mm545x.boards.wiring import wiring_table
 from mm545x.parts.carrier import STANDARD, variant_for
 from tests.gateware.rig import quick_host, time_high
 from tests.gateware.test_dimming import sensed

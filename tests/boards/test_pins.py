@@ -5,7 +5,7 @@ import pytest
 from mm545x import InputError
 from mm545x.boards import BOARDS, find_board, load_pins, stages_that_fit
 from mm545x.boards.fit import fit
-from mm545x.boards.slots import default_pins
+from mm545x.boards.pins import default_pins
 from mm545x.gateware import Options
 from tests.datasheets import LCD_NAMES, PART_NAMES
 from tests.support import DATA
@@ -121,7 +121,7 @@ def test_a_pin_file_as_notepad_saves_it(encoding, tmp_path):
     [
         ("", "no pins"),
         ("clock = R15", "not valid TOML: .*line 1"),
-        ("clock = 1.5", "'clock' must be an FPGA pin"),
+        ("clock = 1.5", "clock must be an FPGA pin"),
         ("version = 2\nclock = 1", "format version 2"),
         ("data = 3\n[pins]\nclock = 1", "unknown key 'data'"),
     ],

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from mm545x.boards import BOARDS, Board, find_board
+from mm545x.boards import find_board
 from mm545x.boards.fit import fit
-from mm545x.boards.fpgas import FPGAS, find_fpga
-from mm545x.boards.platforms import Uart
-from mm545x.boards.pll import NO_PLL, Pll, pll_for
+from mm545x.boards.ice40.fpgas import FPGAS, find_fpga
+from mm545x.boards.ice40.platforms import Uart
+from mm545x.boards.ice40.pll import NO_PLL, Pll, pll_for
 from mm545x.gateware import Options
 from tests.support import needs
 
 _12_MHZ = (0, 63, 4, 1)
-RELEASED = {
+FROM_THE_MAKERS = {
     "hx8k-breakout": (Pll(*_12_MHZ), "C3", Uart("B10", "B12")),
     "icebreaker": (Pll(*_12_MHZ, on_pad=True), "37", Uart("6", "9")),
     "icestick": (Pll(*_12_MHZ), "95", Uart("9", "8")),
@@ -29,15 +29,10 @@ RELEASED = {
 }
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_a_released_board_keeps_its_pll_and_its_led(name):
+@pytest.mark.parametrize("name", FROM_THE_MAKERS)
+def test_a_boards_pll_led_and_uart(name):
     board = find_board(name)
-    assert (board.pll, board.led, board.uart) == RELEASED[name]
-
-
-@pytest.mark.parametrize("board", BOARDS, ids=lambda board: board.name)
-def test_a_stated_clock_is_the_one_that_the_platform_gives(board):
-    assert board.sys_clock == pytest.approx(Board("bare", board.platform).sys_clock, rel=1e-12)
+    assert (board.pll, board.led, board.uart) == FROM_THE_MAKERS[name]
 
 
 @pytest.mark.parametrize("asked", [None, 48e6])

@@ -11,6 +11,7 @@ from mm545x import InputError, ToolError
 from mm545x.boards import bitstream, build, find_board
 from mm545x.gateware import Options
 from mm545x.parts import find_part
+from tests.support import a_few_of
 
 FASTEST = 57.6  # MHz: Lattice allows 48 MHz to be 20 % out
 MARGIN = 1.05
@@ -48,8 +49,7 @@ def fmax(part, board, options, folder):
     return build(part, board, options, directory=folder).report["fmax_mhz"]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("part", "board", "options"), mixes(48))
+@pytest.mark.parametrize(("part", "board", "options"), a_few_of(mixes(48), 16))
 def test_a_mix_of_options_has_time_to_spare(part, board, options, tmp_path):
     assert fmax(part, board, options, tmp_path) >= FASTEST * MARGIN
 
@@ -65,6 +65,7 @@ def test_the_repair_guides_builds_have_time_to_spare(changes, tmp_path):
     assert fmax("M5450", "carrier", options, tmp_path) >= FASTEST * MARGIN
 
 
+@pytest.mark.watches_the_tools
 def test_a_board_with_no_pll_is_timed_at_its_own_rate(tmp_path, monkeypatch):
     real_tool, limits = bitstream.run_tool, []
 
@@ -80,6 +81,7 @@ def test_a_board_with_no_pll_is_timed_at_its_own_rate(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.watches_the_tools
 def test_a_build_that_reaches_48_mhz_but_not_the_limit_is_refused(tmp_path, monkeypatch):
     real_tool = bitstream.run_tool
 
@@ -100,6 +102,7 @@ def test_a_build_that_reaches_48_mhz_but_not_the_limit_is_refused(tmp_path, monk
 
 
 @pytest.mark.slow
+@pytest.mark.watches_the_tools
 def test_an_unlucky_placement_is_tried_again(tmp_path, monkeypatch):
     real_place, unlucky = bitstream._place, [57.0, 58.0]
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 import pytest
 
 from mm545x.boards.bitstream import make_bitstream
-from mm545x.boards.bridge_top import BridgeTop
-from mm545x.boards.testing import fit_bridge
+from mm545x.boards.loading.bridge import fit_bridge
+from mm545x.boards.top import BridgeTop
 from mm545x.gateware import Options, bridge, protocol
 from tests import verilated_board
 from tests.fake_board import pseudo_terminal

@@ -9,7 +9,6 @@ import pytest
 from click.testing import CliRunner
 
 from mm545x import __version__
-from mm545x.boards import testing
 from mm545x.cli import main
 from tests.bitstreams import tiny_bitstream
 from tests.fake_board import FakeBridge, port_to
@@ -18,8 +17,10 @@ from tests.support import DATA, ROOT
 
 @pytest.fixture(autouse=True)
 def programmer(fake_programmer, monkeypatch, tmp_path):
-    monkeypatch.setattr(testing, "make_bitstream", lambda top, fit: (tiny_bitstream(), {}))
-    monkeypatch.setattr("mm545x.boards.bridge_top.BridgeTop", lambda fit, uart: None)
+    monkeypatch.setattr(
+        "mm545x.boards.loading.bridge.make_bitstream", lambda top, fit: (tiny_bitstream(), {})
+    )
+    monkeypatch.setattr("mm545x.boards.loading.bridge.BridgeTop", lambda fit, uart: None)
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
     return fake_programmer("iceprog")
@@ -155,8 +156,8 @@ def test_a_refusal_is_one_line_and_loads_nothing(board, flags, message, programm
 
 
 def test_the_example_in_the_docs(programmer, serial_ports):
-    page = (ROOT / "docs" / "board-test.md").read_text("utf-8")
-    source = re.search("```python\n(.*?)```", page, re.DOTALL)[1]
+    page = (ROOT / "docs" / "boards.md").read_text("utf-8")
+    source = re.search("```python\n(import pytest.*?)```", page, re.DOTALL)[1]
     example = {}
     exec(re.sub("@pytest.fixture.*", "", source), example)
     with port_to(FakeBridge("MM5450")) as port:

@@ -10,10 +10,9 @@ from amaranth import Array, Cat, Const, EnableInserter, Mux, Signal
 
 from mm545x.gateware import FilteredCore
 from tests.datasheets import WITH_ENABLE
+from tests.formal.prover import Harness, cover, implies, prove
+from tests.formal.specification import Specification
 from tests.support import slow_except
-
-from .prover import Harness, cover, implies, prove
-from .specification import Specification
 
 
 class Limits(NamedTuple):

@@ -5,10 +5,9 @@ from amaranth import Cat, Const, EnableInserter, Mux, Signal
 
 from mm545x.gateware import DirectCore, FilteredCore, SynchronousCore
 from tests.datasheets import LCD_NAMES, ONE_OF_EACH_LOGIC, WITH_ENABLE
+from tests.formal.prover import Harness, cover, implies, prove
+from tests.formal.specification import Specification
 from tests.support import slow, slow_except
-
-from .prover import Harness, cover, implies, prove
-from .specification import Specification
 
 WAKING = 10  # cycles in which the filter forgets whatever it started with
 

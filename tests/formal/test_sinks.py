@@ -7,9 +7,8 @@ from mm545x.gateware.chain import Chain
 from mm545x.gateware.sampling import Sampling
 from mm545x.gateware.sinks import SinkChain
 from mm545x.parts.interface import TLC5916
+from tests.formal.prover import Harness, cover, implies, prove
 from tests.support import slow
-
-from .prover import Harness, cover, implies, prove
 
 HALF_PERIOD = 2  # cycles, at 48 MHz
 LONGEST_WAIT = 2 * HALF_PERIOD  # from the end of one copy to the first edge of the next

@@ -5,9 +5,8 @@ from amaranth import Cat, Const, Mux
 
 from mm545x.gateware import Transmitter
 from tests.datasheets import OUTPUT_OF_BIT
-
-from .prover import cover, implies, prove
-from .test_protocol import Filtered
+from tests.formal.prover import cover, implies, prove
+from tests.formal.test_protocol import Filtered
 
 SYS_CLOCK = 4e6  # four cycles to a phase, which keeps the induction short
 

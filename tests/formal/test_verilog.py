@@ -10,9 +10,9 @@ from amaranth import ClockDomain, EnableInserter, Module, Signal
 from amaranth.back import rtlil
 from amaranth.lib.wiring import In
 
-from mm545x.gateware.export import register_names
-from mm545x.gateware.netlist import netlist_of
 from mm545x.gateware.ports import PORTS
+from mm545x.gateware.verilog.netlist import netlist_of
+from mm545x.gateware.verilog.writer import register_names
 from mm545x.toolchain import run_tool
 from tests.gateware.builds import BUILDS, every_build
 

@@ -15,9 +15,8 @@ from tests.datasheets import (
     WITH_ENABLE,
     outputs,
 )
+from tests.gateware.rig import latched, quick_host, waveform
 from tests.support import ALL_ON, TRACES
-
-from .rig import latched, quick_host, waveform
 
 A = (1, 5, 7, 13, 21, 30, 34)
 B = (2, 5, 6, 14, 22, 29, 35)

@@ -7,9 +7,8 @@ from amaranth.sim import Simulator
 
 from mm545x.gateware import Driver, Options
 from mm545x.sim import Host, Model, simulate
+from tests.gateware.rig import quick_host, time_high, waveform, with_toggles
 from tests.support import slow
-
-from .rig import quick_host, time_high, waveform, with_toggles
 
 FRAME = (1, 9, 35)
 SLOW = 12e6  # a system clock that leaves few cycles to simulate

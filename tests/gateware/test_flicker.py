@@ -10,8 +10,8 @@ from mm545x.boards import find_board
 from mm545x.gateware import Driver
 from mm545x.gateware.timer import Timer
 from mm545x.sim import Host
-from mm545x.sim.compiled import Compiled
-from mm545x.sim.compiler import find_compiler
+from mm545x.sim.engine.compiled import Compiled
+from mm545x.sim.engine.compiler import find_compiler
 from tests.support import needs
 
 pytestmark = [needs("g++", "g++"), pytest.mark.slow]
@@ -89,7 +89,7 @@ def slow_modulation(light, refresh):
 
 @pytest.mark.parametrize(("brightness", "fill_cycles"), [(2, None), (3, None), ("sense", 4000)])
 def test_under_2_percent_below_50_hz(brightness, fill_cycles, tmp_path):
-    program = Compiled(Lit(brightness, fill_cycles), Timer, find_compiler(), tmp_path)
+    program = Compiled(Lit(brightness, fill_cycles), find_compiler(), tmp_path)
     # None of these falls just between two steps of brightness, where the manual allows a shimmer.
     hosts = [(banks, [1e-3]) for banks in range(2, 9)]
     hosts += [(5, [72e-6]), (8, [140e-6]), (8, [211e-6]), (5, [310e-6]), (5, [1e-3, 72e-6])]

@@ -7,8 +7,7 @@ import pytest
 
 from mm545x.gateware import DirectCore, FilteredCore
 from mm545x.sim import Host, Model, find_difference
-
-from .rig import assert_follows, clock_edges, latched, with_toggles
+from tests.gateware.rig import assert_follows, clock_edges, latched, with_toggles
 
 seeds = pytest.mark.parametrize("seed", range(3))
 

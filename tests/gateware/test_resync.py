@@ -1,9 +1,9 @@
 import pytest
 
 from mm545x.gateware import Driver, FilteredCore, Options
+from mm545x.gateware.cores import make_core
 from mm545x.sim import Host, simulate
-
-from .rig import latched, quick_host
+from tests.gateware.rig import latched, quick_host
 
 FRAME = (1, 3, 12, 20, 33)
 
@@ -32,6 +32,6 @@ def test_with_it_the_first_whole_frame_is_right():
 def test_the_time_out_is_exact_with_or_without_the_benchs_short_cut(pause, survives, parked_high):
     host = quick_host(parked_high=parked_high).clocks([1] * 9).wait(pause).clocks([1] * 27)
     options = Options(resync_idle=10e-6)
-    bare = simulate(options.make_core("MM5451"), host.changes)
+    bare = simulate(make_core("MM5451", options), host.changes)
     assert bool(bare) == survives
     assert simulate(Driver("MM5451", options), host.changes) == bare

@@ -5,9 +5,8 @@ from mm545x.gateware import Driver, Options, cores
 from mm545x.gateware.protocol import Protocol
 from mm545x.sim import Change, Host, simulate
 from tests.datasheets import outputs
+from tests.gateware.rig import waveform
 from tests.support import ALL_ON
-
-from .rig import waveform
 
 SLOW = {"sys_clock": 4e6, "self_test": True}
 

@@ -6,9 +6,8 @@ import pytest
 from mm545x.gateware import Driver, Options
 from mm545x.sim import Host, Model
 from tests import tlc5916
+from tests.gateware.rig import quick_host, waveform, with_toggles
 from tests.support import ALL_ON, slow
-
-from .rig import quick_host, waveform, with_toggles
 
 
 def pins_of(part, changes, clock_error=1, **options):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mm545x.boards.board import OSCILLATOR_START_UP
+from mm545x.boards.ice40.clock import OSCILLATOR_START_UP
 from tests.hardware import spice
 from tests.hardware.netlist import read_board
 

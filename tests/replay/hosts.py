@@ -10,7 +10,7 @@ import numpy as np
 
 from mm545x.parts import find_part
 from mm545x.parts.segments import SEGMENTS_OF
-from mm545x.replay.capture.levels import capture_of
+from mm545x.replay.capture.capture import capture_of
 from mm545x.sim import Change, Model
 
 

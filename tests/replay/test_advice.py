@@ -13,10 +13,9 @@ from mm545x.cli import main
 from mm545x.gateware import Options
 from mm545x.replay import Advice, Target, replay
 from mm545x.sim import Host
+from tests.replay.test_causes import refreshing
+from tests.replay.test_findings import spiked, two_frames
 from tests.support import trace
-
-from .test_causes import refreshing
-from .test_findings import spiked, two_frames
 
 # Each host, and the arguments that it is replayed with.
 HOSTS = {
@@ -107,8 +106,7 @@ def test_the_flags_for_a_board(host, part, board, flags):
 
 def test_advice_with_no_board_may_have_a_system_clock():
     advice = advised("slow system clock", "MM5451", None).advice
-    assert advice == Advice(True, ("--sys-clock", "12MHz"))
-    assert advice.options == Options(sys_clock=12e6)
+    assert advice == Advice(True, ("--sys-clock", "12MHz"), Options(sys_clock=12e6))
     assert "which is not 12 MHz" in advised("slow system clock", "M5482", "icestick").verdict
 
 

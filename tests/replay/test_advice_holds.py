@@ -10,18 +10,17 @@ import pytest
 
 from mm545x.boards import find_board
 from mm545x.gateware import Options
-from mm545x.gateware.timer import Timer
+from mm545x.gateware.cores import make_core
 from mm545x.parts import find_part
 from mm545x.replay import replay
-from mm545x.replay.capture.levels import Voltages
+from mm545x.replay.capture.capture import Voltages
 from mm545x.sim import Change, Host, Model
 from mm545x.sim.compare import first_difference
-from mm545x.sim.compiled import Compiled
-from mm545x.sim.compiler import find_compiler
+from mm545x.sim.engine.compiled import Compiled
+from mm545x.sim.engine.compiler import find_compiler
 from tests.gateware.rig import assert_follows, clock_edges, with_toggles
+from tests.replay.test_causes import refreshing
 from tests.support import ALL_ON, DATA, needs
-
-from .test_causes import refreshing
 
 CARRIER = find_board("carrier")
 CROSSTALK = DATA / "crosstalk.csv"
@@ -48,7 +47,7 @@ def test_the_carriers_default_follows_slow_edges_that_chatter(sys_clock):
     random = Random(0)
     clean = Host(setup=300e-9, hold=300e-9).frame(SENT).frame(ALL_ON).changes
     times = [edge + random.uniform(0, 100e-9) for edge in clock_edges(clean) for _ in range(6)]
-    core = CARRIER.options.make_core("MM5451")
+    core = make_core("MM5451", CARRIER.options)
     frames = Model("MM5451").play(clean)
     assert_follows(core, with_toggles(clean, "clock", times), frames, sys_clock=sys_clock)
 
@@ -128,7 +127,7 @@ def test_a_thousand_noisy_hosts(tmp_path_factory):
     @cache
     def gateware(options):
         folder = tmp_path_factory.mktemp("core")
-        return Compiled(options.make_core(part), Timer, find_compiler(), folder)
+        return Compiled(make_core(part, options), find_compiler(), folder)
 
     tally, wrong = Counter(), []
     for seed in range(1000):

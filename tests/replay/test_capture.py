@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mm545x import InputError
+from mm545x.progress import reporting_to
 from mm545x.replay import read_capture, replay
 from mm545x.replay.capture import reader, recording, srzip, text, volts
 from mm545x.sim import Host, Model
+from tests.replay import formats
 from tests.support import needs
-
-from . import formats
 
 FRAMES = [(1, 2, 34), (7, 35)]
 HOST = Host().frame(FRAMES[0]).frame([9], enable_n=1).wait(7e-6).frame(FRAMES[1]).changes
@@ -296,7 +296,8 @@ def test_running_out_of_memory_is_one_clear_error(saved, monkeypatch):
 def test_a_session_streams_in_blocks_and_reports_progress(saved, monkeypatch):
     monkeypatch.setattr(srzip, "_BLOCK", 64)
     shares = []
-    assert_is_the_host(read_capture(saved(formats.sr_wide(SAMPLES, 4e6)), progress=shares.append))
+    with reporting_to(shares.append):
+        assert_is_the_host(read_capture(saved(formats.sr_wide(SAMPLES, 4e6))))
     assert len(shares) > 10 and shares == sorted(shares) and shares[-1] == 1
 
 

@@ -7,14 +7,14 @@ from random import Random
 import pytest
 
 from mm545x.boards import find_board
+from mm545x.gateware import Options
 from mm545x.replay import Advice, Target, replay
 from mm545x.replay.diagnosis import clocks, stretches
 from mm545x.replay.display.font import outputs_for
 from mm545x.sim import Host, Model
+from tests.replay import formats, hosts
+from tests.replay.hosts import HABITS, PAYLOADS, WITH_ENABLE, host_with, text
 from tests.support import DATA, TRACES
-
-from . import formats, hosts
-from .hosts import HABITS, PAYLOADS, WITH_ENABLE, host_with, text
 
 FOLDER = DATA / "faulty-hosts"
 CASES = json.loads((FOLDER / "cases.json").read_text())
@@ -97,7 +97,7 @@ def test_late_data_does_no_harm_with_spare_clocks():
 def test_a_correct_host_gets_no_finding(habit):
     host = host_with(HABITS[habit] | {"step": 4e-6}, "readings", 1)
     result = replay(host.changes, host.part)
-    assert (result.findings, result.meant, result.advice) == ([], None, Advice(True, ()))
+    assert (result.findings, result.meant, result.advice) == ([], None, Advice(True, (), Options()))
     assert [frame.bits for frame in result.frames] == host.meant
 
 
@@ -226,7 +226,9 @@ def test_the_advice_holds_whenever_the_fpga_wakes(host, board, flags):
 
 def test_the_advice_for_the_carrier_starts_from_its_own_filter():
     carrier = Target(find_board("carrier").options)
-    assert replay(Host().frame([1]).changes, "M5450", target=carrier).advice == Advice(True, ())
+    assert replay(Host().frame([1]).changes, "M5450", target=carrier).advice == Advice(
+        True, (), carrier.options
+    )
     fast = replay(Host(rate=4e6).frame([1]).changes, "M5450", target=carrier)
     assert fast.advice.flags == ("--glitch", "40ns")
     assert not replay(Host(rate=20e6).frame([1]).changes, "M5450", target=carrier).advice.follows

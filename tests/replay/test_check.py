@@ -5,11 +5,10 @@ from dataclasses import replace
 import pytest
 
 from mm545x.gateware import Options
-from mm545x.replay import Difference, Frame, replay
+from mm545x.replay import replay
 from mm545x.replay.diagnosis import clocks
-from mm545x.sim import Host, Model
-
-from .test_findings import GAP, A, B, bursts, levels, spiked, two_frames
+from mm545x.sim import Difference, Frame, Host, Model
+from tests.replay.test_findings import GAP, A, B, bursts, levels, spiked, two_frames
 
 
 def test_the_model_is_run(monkeypatch):

@@ -12,9 +12,8 @@ from mm545x import InputError
 from mm545x.cli import main
 from mm545x.replay import install_decoder
 from mm545x.sim import Host
+from tests.replay import formats
 from tests.support import TRACES, needs, trace
-
-from . import formats
 
 needs_sigrok = needs("sigrok-cli", "sigrok-cli")
 

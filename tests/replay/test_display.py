@@ -5,9 +5,8 @@ import pytest
 from mm545x import InputError
 from mm545x.replay import draw_svg, draw_text, load_layout, replay
 from mm545x.sim import Host
+from tests.replay import formats
 from tests.support import DATA, ROOT, trace
-
-from . import formats
 
 
 @pytest.fixture

@@ -10,9 +10,8 @@ from mm545x import InputError
 from mm545x.cli import main
 from mm545x.replay import draw_animation, draw_svg, draw_text, replay, replay_equipment
 from mm545x.sim import Host
+from tests.replay import formats
 from tests.support import DATA, ROOT
-
-from . import formats
 
 LAYOUTS = {
     "four-chips-one-clock": "level-meters",

@@ -11,9 +11,8 @@ from mm545x.replay import Advice, replay
 from mm545x.sim import Change, Host, Model
 from tests.gateware.rig import clock_edges, with_toggles
 from tests.gateware.test_noise import chatter
+from tests.replay import formats
 from tests.support import TRACES, trace
-
-from . import formats
 
 A, B = (1, 5, 6, 20, 33), (2, 5, 21, 30)
 GAP = 1e-3
@@ -67,7 +66,8 @@ def test_the_host_traces(each):
     assert [frame.bits for frame in result.frames] == each.frames
     assert kinds(result) == faults.get(each.name.split("-")[0], [])
     assert result.cause == ("short-frame" if each.name.startswith("only") else None)
-    assert result.advice == Advice(True, ("--glitch", "20ns") * each.needs_short_filter)
+    assert result.advice.follows
+    assert result.advice.flags == ("--glitch", "20ns") * each.needs_short_filter
 
 
 CLEAN = {
@@ -213,7 +213,7 @@ def test_the_verdict_admits_when_nothing_helps(changes, verdict, replayed):
 def test_the_time_out_in_the_verdict_cures_a_restart_but_is_no_flag(replayed):
     changes = bursts([1] * 9, levels(A), levels(B))
     default = replayed(changes)
-    assert default.advice == Advice(True, ())
+    assert default.advice == Advice(True, (), Options())
     idle = parse_quantity(default.verdict.split("--resync-idle ")[1].rstrip("."), "s")
     assert [frame.bits for frame in replayed(changes, resync_idle=idle).frames] == [A, B]
 

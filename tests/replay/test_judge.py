@@ -11,14 +11,13 @@ from click.testing import CliRunner
 
 from mm545x.cli import main
 from mm545x.replay import Capture, replay
-from mm545x.replay.capture.levels import capture_of
+from mm545x.replay.capture.capture import capture_of
 from mm545x.sim import Change, Host, Model
 from tests.gateware.test_noise import chatter
+from tests.replay import formats, hosts
+from tests.replay.hosts import BACKGROUNDS, HABITS, MISTAKES, PAYLOADS, host_with
+from tests.replay.test_findings import bursts
 from tests.support import ROOT
-
-from . import formats, hosts
-from .hosts import BACKGROUNDS, HABITS, MISTAKES, PAYLOADS, host_with
-from .test_findings import bursts
 
 KIND_OF = {name: kind for kind, mistakes in MISTAKES.items() for name in mistakes}
 SETTINGS = HABITS | {name: MISTAKES[kind][name] for name, kind in KIND_OF.items()}
@@ -73,7 +72,7 @@ def faulty_hosts(mistakes, seeds):
     return tally
 
 
-@pytest.mark.slow
+@pytest.mark.study
 def test_correct_hosts_are_not_accused():
     tally = correct_hosts(HABITS, UNTUNED_SEEDS)
     print(tally)
@@ -81,7 +80,7 @@ def test_correct_hosts_are_not_accused():
     assert tally["shifted, with none"] <= tally["all"] / 200
 
 
-@pytest.mark.slow
+@pytest.mark.study
 def test_faults_that_spoil_the_display_are_named():
     tally = faulty_hosts(KIND_OF, UNTUNED_SEEDS)
     print(tally)

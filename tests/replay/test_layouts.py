@@ -8,8 +8,7 @@ import pytest
 from mm545x import InputError
 from mm545x.replay import read_capture
 from mm545x.sim import Host, Model
-
-from . import formats
+from tests.replay import formats
 
 BITS = (1, 2, 9, 34)
 RATE = 1e6

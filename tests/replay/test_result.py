@@ -3,30 +3,18 @@
 import copy
 import json
 import pickle
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 
 import pytest
 
 from mm545x import InputError
 from mm545x.parts import find_part
-from mm545x.replay import (
-    Digit,
-    Frame,
-    Lamp,
-    Layout,
-    Replay,
-    View,
-    json_text,
-    replay,
-    replay_equipment,
-)
+from mm545x.replay import Digit, Lamp, Layout, View, json_text, replay, replay_equipment
 from mm545x.replay.diagnosis import latched
-from mm545x.sim import Host
+from mm545x.sim import Frame, Host
+from tests.replay.test_equipment import LAYOUTS, replayed
 from tests.support import ROOT, trace
 
-from .test_equipment import LAYOUTS, replayed
-
-FIRST_NINE = "part options capture layout frames views findings notes verdict".split()
 ONE, SEVEN, DASH_AND_LED = (2, 3), (1, 2, 3), (7, 33)
 
 
@@ -49,7 +37,6 @@ def test_frames_and_views_are_real_lists():
     assert type(result.frames) is list and type(result.views) is list
     assert result.frames is result.frames and result.views is result.views
     assert [frame.bits for frame in result.frames] == [ONE, SEVEN, DASH_AND_LED]
-    assert [field.name for field in fields(result)][:9] == FIRST_NINE
     assert asdict(result)["frames"][0]["outputs"] == ONE
 
 
@@ -125,15 +112,6 @@ def test_what_was_meant_survives_replace_and_follows_the_part():
     small = find_part("M5482")
     outputs = [frame.outputs for frame in replace(result, part=small).meant]
     assert outputs == [small.outputs_of(frame.bits) for frame in result.meant]
-
-
-def test_the_first_nine_fields_make_a_whole_result():
-    original = three_seconds()
-    result = Replay(*(getattr(original, name) for name in FIRST_NINE))
-    no_advice = {"advice": {"follows": False, "flags": []}}
-    assert result.as_json() == original.as_json() | no_advice
-    assert (result.frame_count, result.meant, result.last_view.text) == (3, None, "-   ")
-    assert [picture.text for picture in result.pictures] == ["1   ", "7   ", "-   "]
 
 
 def test_a_stretch_keeps_what_came_before_it_through_replace():

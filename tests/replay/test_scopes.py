@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from mm545x import InputError
 from mm545x.cli import main
 from mm545x.replay import read_capture, replay
-from mm545x.replay.capture import fields, table, text, vcd_changes
+from mm545x.replay.capture import text, vcd_changes
+from mm545x.replay.capture.tables import rows as table
 from mm545x.sim import Host
+from tests.replay import formats
 from tests.support import DATA
-
-from . import formats
 
 FOLDER = DATA / "captures"
 CASES = json.loads((FOLDER / "cases.json").read_text())
@@ -199,7 +199,7 @@ def test_reading_in_blocks_equals_reading_row_by_row(write, random, tmp_path_fac
         quick = outcome(path)
     with ExitStack() as stack:
         for reader in (table._Rows, vcd_changes.Changes):
-            stack.enter_context(patch.object(reader, "_all_at_once", side_effect=fields.NotPlain))
+            stack.enter_context(patch.object(reader, "_all_at_once", side_effect=text.NotPlain))
         assert outcome(path) == quick
 
 

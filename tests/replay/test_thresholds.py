@@ -5,16 +5,15 @@ import pytest
 from mm545x.replay import replay
 from mm545x.sim import Host, Model
 from tests.gateware.rig import clock_edges, with_toggles
-
-from . import formats
-from .hosts import text
-from .test_findings import GAP, A, B, bursts, kinds, levels, two_frames
-from .test_judge import KIND_OF, bits_of, has_the_frames, replayed, says
+from tests.replay import formats
+from tests.replay.hosts import text
+from tests.replay.test_findings import GAP, A, B, bursts, kinds, levels, two_frames
+from tests.replay.test_judge import KIND_OF, bits_of, has_the_frames, replayed, says
 
 # For each of these, a generated capture that is misjudged without it.
 NEEDED = {
     "judge._USUAL_SHARE": ("slower ones", "bar", 6, True),
-    "ends._MID_FRAME": ("interrupts and no rests", "blank", 2, True),
+    "cuts._MID_FRAME": ("interrupts and no rests", "blank", 2, True),
     "judge._CHANGE": ("a skipped bit", "blank", 0, True),
     "judge._NEW_TIMING": ("a long spike", "one lamp", 0, True),
     "judge._TORN_FRAME": ("35 clocks", "blank", 0, True),
@@ -24,11 +23,11 @@ NEEDED = {
     "judge._WASTED_CLOCK": ("ENABLE tied high", "blank", 0, True),
     "judge._MOST_BANKS": ("a skipped bit", "two banks", 0, True),
     "clocks.CLEAR_STEP": ("a lost clock", "walking lamp", 3, True),
-    "ends.REST": ("five bytes", "two banks", 1, True),
-    "ends._FIRST_CLOCKS": ("no rests", "all on", 0, True),
-    "ends._BEYOND_DOUBT": ("bytes with no rests", "walking lamp", 202, True),
-    "ends._SETTLING": ("stray clocks at boot", "blank", 0, True),
-    "ends._MOST_LIT": ("an inverter on DATA", "binary counter", 1, True),
+    "cuts.REST": ("five bytes", "two banks", 1, True),
+    "cuts._FIRST_CLOCKS": ("no rests", "all on", 0, True),
+    "cuts._BEYOND_DOUBT": ("bytes with no rests", "walking lamp", 202, True),
+    "cuts._SETTLING": ("stray clocks at boot", "blank", 0, True),
+    "cuts._MOST_LIT": ("an inverter on DATA", "binary counter", 1, True),
     "bursts._LOOP_LENGTHS": ("35 clocks and no rests", "one lamp", 0, False),
     "burst_mistakes._MOST_UNEVEN": ("uneven zeros before", "bar", 0, True),
     "burst_mistakes._ACCIDENT": ("uneven zeros after", "bar", 0, True),

@@ -25,7 +25,7 @@ from mm545x.gateware import DirectCore, FilteredCore, SynchronousCore
 from mm545x.gateware.timer import Timer
 from mm545x.replay import read_capture
 from mm545x.sim import Change, Host, Model, find_difference, simulate
-from mm545x.sim.rest import Rest
+from mm545x.sim.engine.skipping import Skipper
 
 CHANGES = Host().frame([1]).wait(0.25).frame([2]).changes
 FIRST, SECOND = Model("MM5451").play(CHANGES)
@@ -35,7 +35,7 @@ SHORT = Host(rate=4e6).frame([1]).wait(10e-6).frame([2]).wait(10e-6).changes
 def with_and_without_rest(make_design, changes, **arguments):
     """What the design shows, which must be the same if its clocks are never stopped."""
     quick = simulate(make_design(), changes, **arguments)
-    with patch.object(Rest, "skip_if_resting", lambda *_: None):
+    with patch.object(Skipper, "skip_if_resting", lambda *_: None):
         assert simulate(make_design(), changes, **arguments) == quick
     return quick
 

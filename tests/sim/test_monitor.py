@@ -14,7 +14,7 @@ from amaranth.sim import Simulator
 from mm545x import InputError
 from mm545x.gateware import DirectCore, FilteredCore
 from mm545x.sim import Monitor
-from tests.sim.test_waveform import signals_in
+from tests.sim.engine.test_waveform import signals_in
 from tests.support import ROOT
 
 A, B, C = (1, 2, 34), (2, 3), (20,)
@@ -333,7 +333,7 @@ def test_the_example_passes_as_a_users_own_file(tmp_path):
     assert "2 passed" in subprocess.check_output(command, cwd=tmp_path, text=True)
 
 
-@pytest.mark.parametrize("page", ["fpga.md", "simulation.md"])
+@pytest.mark.parametrize("page", ["simulate.md"])
 def test_the_tests_in_the_manual_pass(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     snippets = re.findall(r"(?ms)^```python\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"))

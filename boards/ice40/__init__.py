@@ -1,0 +1,1 @@
+"""The FPGA itself: its packages, clocks, pads and bitstreams."""

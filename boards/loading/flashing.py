@@ -1,0 +1,99 @@
+"""Puts a build on its board. An earlier build's folder may have come from anywhere."""
+
+from pathlib import Path
+from typing import Any
+
+from mm545x import InputError
+from mm545x.files import PathLike, errors_naming, locked
+from mm545x.ours import content_of, digest
+
+from .. import folder
+from ..board import Board
+from ..building import Build
+from ..catalogue import board_named
+from ..custom import DescribedPlatform, custom_board
+from ..ice40.image import require_whole
+from .loader import Loader, route_for
+
+
+def flash(
+    build: Build | PathLike,
+    *,
+    sram: bool = False,
+    port: str | None = None,
+    dry_run: bool = False,
+    programmer: str | None = None,
+) -> str:
+    """Load a bitstream, and return what was done, or with `dry_run` what would be.
+
+    An environment variable such as ICEPROG or FLASHROM may give the path of the program to run.
+
+    Arguments:
+        build: What `build` returned, or the folder that an earlier build wrote.
+        sram: Load the FPGA only until its power goes, and leave the flash as it is.
+        port: The serial port of the board or its programmer. It is needed if several are
+            plugged in.
+        dry_run: Run nothing, and send nothing.
+        programmer: "openfpgaloader", or one of the board's `programmers`. The default is the
+            board's own. One that has none also takes "iceprog", "icesprog", "tinyprog" or
+            "iceburn".
+    """
+    if not isinstance(build, Build):
+        build = load_build(build)
+    loader = Loader(route_for(build.board, sram=sram, programmer=programmer), port)
+    # The lock keeps another build from replacing the file while a programmer reads it.
+    with locked(build.bitstream.parent):
+        _require_unchanged(build)
+        return loader.load(build.bitstream, dry_run=dry_run)
+
+
+def load_build(directory: PathLike) -> Build:
+    """The build in `directory`. Its report only ever picks a file there, and a known programmer."""
+    directory = Path(directory)
+    with errors_naming(directory):
+        if not directory.is_dir():
+            raise InputError("there is no such folder: give the one that a build wrote")
+        report = folder.read_report(directory)
+        if report is None:
+            raise InputError(f"it has no {folder.REPORT} of a build of ours")
+        bitstream = _bitstream_in(directory, report)
+        wiring = (content_of(directory / folder.WIRING) or b"").decode(errors="replace")
+        return Build(board=_board_of(report), bitstream=bitstream, report=report, wiring=wiring)
+
+
+def _bitstream_in(directory: Path, report: dict[str, Any]) -> Path:
+    name: str = report["bitstream"]
+    if not name.endswith(folder.BITSTREAM) or name not in (
+        file.name for file in directory.iterdir()
+    ):
+        raise InputError(f"its report names {name!r}, which is no {folder.BITSTREAM} file in it")
+    bitstream = directory / name
+    if bitstream.is_symlink() or not bitstream.is_file():
+        raise InputError(f"{name} is a link or a folder: put the file itself there")
+    if "sha256" in report and name not in report["sha256"]:
+        raise InputError(f"its report has no digest for {name}")
+    return bitstream
+
+
+def _board_of(report: dict[str, Any]) -> Board:
+    if "programmer" not in report:
+        return board_named(report["board"])
+    platform = DescribedPlatform(str(report.get("device")), str(report.get("package")))
+    programmer = None if report["programmer"] is None else str(report["programmer"])
+    return custom_board(
+        report["board"], platform, programmer=programmer, sram=report.get("sram") is True
+    )
+
+
+def _require_unchanged(build: Build) -> None:
+    with errors_naming(build.bitstream):
+        if not build.bitstream.exists():
+            raise InputError("it is gone, perhaps because of a later build there. Build it again")
+        image = build.bitstream.read_bytes()
+        require_whole(image)
+        now = digest(image)
+        if build.report.get("sha256", {}).get(build.bitstream.name, now) != now:
+            raise InputError(
+                "it has changed since it was built, perhaps because of a later build there. Build "
+                "it again, and give each build a folder of its own"
+            )

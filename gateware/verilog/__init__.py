@@ -1,0 +1,1 @@
+"""Writes a design out as one Verilog module that a person can read."""

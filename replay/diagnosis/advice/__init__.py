@@ -1,0 +1,1 @@
+"""Which build of the clone follows a host."""

@@ -1,0 +1,1 @@
+"""Finds why a display is wrong, by undoing each known mistake and judging the result."""
