@@ -24,7 +24,7 @@ class Fit:
 
     part: Part
     board: Board
-    options: Options  # with the board's real system clock
+    options: Options  # with the board's real system clock, and the frame finder if it has one
     pins: dict[str, str]  # each pad's FPGA pin
     boot_speed: str
     variant: carrier.Variant | None = None  # if a current has been chosen for the carrier
@@ -64,6 +64,8 @@ def fit(
     """Resolve the arguments of `build`, or raise `InputError`."""
     part, board = find_part(part), find_board(board)
     options = options_on(board, _with_stage_for(part, options or board.options))
+    if options.finds_frame_on_a_board:
+        options = replace(options, find_frame=True)
     boot_speed, pins = boot_speed or board.boot_speed, pins or {}
     _check_boot_speed(board, boot_speed)
     _check_plug(part, board, options, pins)

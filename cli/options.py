@@ -80,6 +80,8 @@ def _option(flag: Flag) -> Decorator:
         return one_of(flag.name, flag.words, flag.help)
     if isinstance(flag.default, bool):
         return click.option(flag.name, is_flag=True, help=flag.help)
+    if flag.default is None:
+        return click.option(f"{flag.name}/{flag.opposite}", default=None, help=flag.help)
     return click.option(flag.name, type=Outputs(), help=flag.help)
 
 

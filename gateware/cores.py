@@ -7,6 +7,7 @@ from amaranth.lib.wiring import Member
 from mm545x.parts import Part, find_part
 
 from .backplane import Backplane
+from .finder import FrameFinder
 from .frontend import EdgeDetector, FrontEnd, synchronised
 from .options import Core, Options
 from .ports import Owner, members_of, ports_of
@@ -139,6 +140,8 @@ class FilteredCore(_SamplingCore):
         reset_pad: Add the bare die's RESET pad, which is taken to be active high.
         resync_idle: Drop a half-received frame after so many seconds without a rising edge. The
             chip has no such time-out.
+        find_frame: Fall into step with a host that was already sending at power-on, by its rests.
+            If CLOCK is still for the first 8 ms, this changes nothing.
 
     It has the ports of `DirectCore`. An LCD driver also has `backplane_out`, a square wave of about
     75 Hz and exactly 50 %. Join that to `backplane_in` and to the glass, as with the chip.
@@ -152,16 +155,32 @@ class FilteredCore(_SamplingCore):
         glitch: float = GLITCH,
         reset_pad: bool = False,
         resync_idle: float | None = None,
+        find_frame: bool = False,
     ) -> None:
         options = Options(
-            sys_clock=sys_clock, glitch=glitch, reset_pad=reset_pad, resync_idle=resync_idle
+            sys_clock=sys_clock,
+            glitch=glitch,
+            reset_pad=reset_pad,
+            resync_idle=resync_idle,
+            find_frame=find_frame,
         )
+        self.finder = FrameFinder(options.sampling) if find_frame else None
         idle_cycles = None if resync_idle is None else options.sampling.cycles(resync_idle)
         super().__init__(find_part(part), options, FrontEnd(options.sampling), idle_cycles)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        self._assemble(m, clear=synchronised(m, self.reset) if self._reset_pad else Const(0))
+        clear: Value = synchronised(m, self.reset) if self._reset_pad else Const(0)
+        if self.finder is not None:
+            m.submodules.finder = finder = self.finder
+            m.d.comb += [
+                finder.rose.eq(self.front_end.rose),
+                finder.bit.eq(self.front_end.bit),
+                finder.clock_36.eq(self.protocol.shift_register.clock_36),
+                finder.stop.eq(clear),
+            ]
+            clear |= finder.clear
+        self._assemble(m, clear=clear)
         return m
 
 
@@ -233,4 +252,5 @@ def make_core(part: Part | str, options: Options) -> DirectCore | FilteredCore |
         glitch=options.sampling.glitch,
         reset_pad=options.reset_pad,
         resync_idle=options.resync_idle,
+        find_frame=bool(options.find_frame),
     )

@@ -15,7 +15,8 @@ from mm545x.quantity import as_typed
 class Flag:
     """A flag takes a quantity in `unit`, or one of `words`, or either.
 
-    With neither, it is a switch if its `default` is false, and a list of outputs if that is `()`.
+    With neither, it is a list of outputs if its `default` is `()`, and otherwise a switch. A switch
+    whose default is `None` has an opposite.
     """
 
     field_name: str
@@ -28,10 +29,14 @@ class Flag:
     def name(self) -> str:
         return "--" + self.field_name.replace("_", "-")
 
+    @property
+    def opposite(self) -> str:
+        return "--no-" + self.name.removeprefix("--")
+
     def typed(self, value: Any) -> list[str]:
         """What to type for this value."""
-        if isinstance(self.default, bool):
-            return [self.name]
+        if isinstance(value, bool):
+            return [self.name if value else self.opposite]
         if isinstance(value, str):
             return [self.name, str(value)]
         if self.unit is None:
@@ -55,7 +60,7 @@ def flags_for(options: Any, *, unless_as_in: Any) -> tuple[str, ...]:
     words = []
     for flag in flags_of(options):
         value = getattr(options, flag.field_name)
-        is_set = value is not None and value is not False
+        is_set = value is not None and (value is not False or flag.default is None)
         if is_set and value != getattr(unless_as_in, flag.field_name):
             words += flag.typed(value)
     return tuple(words)

@@ -63,6 +63,8 @@ class Options:
         outputs: The `OutputStage`. An LCD driver takes the default as push-pull.
         brightness: A percentage, or a `BrightnessInput`.
         undimmed: The numbers of the outputs that `brightness` leaves steady.
+        find_frame: Fall into step with a host that was sending before the FPGA woke. `None` means
+            yes on a board if the other options allow it, and otherwise no.
         resync_idle: Drop a half-received frame after so many seconds without a clock.
         reset_pad: Add the bare die's RESET input.
         self_test: Ignore the host, and light all outputs and then each alone.
@@ -96,6 +98,11 @@ class Options:
     undimmed: Collection[int] = option(
         (), help="Outputs that --brightness leaves steady, since they switch banks or loads."
     )
+    find_frame: bool | None = option(
+        None,
+        help="Fall into step with a host that was sending before the FPGA woke.  [default: on a "
+        "board, with the filtered core]",
+    )
     resync_idle: float | None = option(
         None,
         unit="s",
@@ -116,6 +123,8 @@ class Options:
             raise InputError(f"`brightness` must be from 0% to 100%, not {self.brightness:g}%")
         for feature in self._clocked_features:
             require_system_clock(self, feature)
+        if self.find_frame and self._rules_out_the_finder:
+            raise InputError(f"`find_frame` does not go with {self._rules_out_the_finder}")
         if self.resync_idle is not None:
             check_resync_idle(self.resync_idle)
         require_within("`self_test_dwell`", self.self_test_dwell, 1e-6, 10, "s")
@@ -143,6 +152,19 @@ class Options:
             "`self_test`": self.self_test,
         }
         return [feature for feature in is_wanted if is_wanted[feature]]
+
+    @property
+    def _rules_out_the_finder(self) -> str | None:
+        if self.core != Core.FILTERED:
+            return f"`core='{self.core}'`, since only the filtered core has the frame finder"
+        if self.resync_idle is not None:
+            return "`resync_idle`, which also says where frames end"
+        return "`self_test`, which ignores the host" if self.self_test else None
+
+    @property
+    def finds_frame_on_a_board(self) -> bool:
+        """Whether a board's build with these options has the frame finder."""
+        return self.find_frame is not False and not self._rules_out_the_finder
 
     def _check_synchronous(self, sampling: SynchronousSampling) -> None:
         """The core itself takes any clock, but not all that goes around it does."""

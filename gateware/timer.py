@@ -6,15 +6,18 @@ from amaranth.lib.wiring import In, Out
 
 
 class Timer(wiring.Component):
-    """`running` is high for `cycles` cycles after the last cycle in which `start` was."""
+    """`running` is high for `cycles` cycles after the last cycle in which `start` was.
+
+    With `reset_less`, a reset clears only `running`. If it is asynchronous, that halves the cells.
+    """
 
     start: In(1)
     running: Out(1)
 
-    def __init__(self, cycles: int) -> None:
-        self.count = Signal(range(max(cycles, 2)))
+    def __init__(self, cycles: int, *, reset_less: bool = False) -> None:
+        self.count = Signal(range(max(cycles, 2)), reset_less=reset_less)
         self.last = 2 ** len(self.count) - 1  # `count` in the last cycle of a run
-        self._first = self.last + 1 - cycles
+        self.first = self.last + 1 - cycles
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
@@ -22,7 +25,7 @@ class Timer(wiring.Component):
         # The carry out of `count` clears `running`, so there is no wide comparison.
         whole = Cat(self.count, self.running)
         with m.If(self.start):
-            m.d.sync += [self.count.eq(self._first), self.running.eq(1)]
+            m.d.sync += [self.count.eq(self.first), self.running.eq(1)]
         with m.Else():
             m.d.sync += whole.eq(whole + self.running)
         return m

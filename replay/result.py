@@ -140,8 +140,9 @@ class Replay:
         if len(times) > 1 and times[1] - times[0] < _SETTLING_TIME:
             times = np.r_[times[1] - _SETTLING_TIME, times[1:]]
         clean, resync_idle = glitches_in(self.capture).clean.levels[rows], self.options.resync_idle
+        awake = replace(self.options, find_frame=None)  # the finder has long stopped by then
         modelled = list(golden_frames(self.part, times, clean, resync_idle=resync_idle))
-        difference = check_capture(self.part, self.options, times, levels, modelled, vcd=vcd)
+        difference = check_capture(self.part, awake, times, levels, modelled, vcd=vcd)
         return difference or self._first_wrong_frame(modelled)
 
     def as_json(self) -> dict[str, Any]:

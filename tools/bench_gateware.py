@@ -12,7 +12,11 @@ from mm545x.parts import PARTS
 from mm545x.parts.part import DATA_BITS
 from mm545x.toolchain import run_tool
 
-TARGETS = {"direct": (73, 200), "filtered": (96, 150)}  # MM5451's most cells and least MHz
+TARGETS = {  # the options, and MM5451's most cells and least MHz
+    "direct": (Options(core=Core.DIRECT), 73, 200),
+    "filtered": (Options(find_frame=False), 96, 150),
+    "+ finder": (Options(), 92 + 85, 150),
+}
 MOST_SYNCHRONOUS_CELLS = 78
 
 
@@ -32,10 +36,10 @@ def main() -> None:
     missed = []
     print(f"{'part':9}{'core':10}{'floor':>6}{'cells':>7}{'MHz':>7}{'seconds':>9}")
     for part in PARTS:
-        for core, (most_cells, least_mhz) in TARGETS.items():
+        for core, (options, most_cells, least_mhz) in TARGETS.items():
             started = time.perf_counter()
             with TemporaryDirectory() as folder:
-                report = build(part, "hx8k-breakout", Options(core=core), directory=folder).report
+                report = build(part, "hx8k-breakout", options, directory=folder).report
             seconds = time.perf_counter() - started
             floor, cells, mhz = (
                 DATA_BITS + part.output_count,

@@ -12,6 +12,8 @@ CHECKS = {
     ],
     "proof": [_FORMAL.format("protocol"), "-k", "not core_matches or MM5450 or M5482"],
     "host proof": [_FORMAL.format("free_running_host"), "-k", "what_the_host_sent"],
+    "finder": [_GATEWARE.format("finder"), "-k", "not every_board"],
+    "finder proof": [_FORMAL.format("finder"), "-k", "not window or 48000000"],
     "dimming": [_GATEWARE.format("dimming")],
     "sinks": [_GATEWARE.format("sinks")],
     "sinks proof": [_FORMAL.format("sinks"), "-k", "16-0"],
@@ -68,6 +70,20 @@ def _without(module: str, **values: str) -> list[Fault]:
 
 
 FAULTS = [
+    *_in(
+        "gateware/finder.py",
+        "finder",
+        ("rests are not compared", "(is_longest | is_still)", "is_still"),
+        ("a guess is trusted at once", "~self.is_guess & (self.clock_36", "(self.clock_36"),
+        ("giving up keeps the last guess", "(guesses | gives_up)", "guesses"),
+    ),
+    *_in(
+        "gateware/finder.py",
+        "finder proof",
+        ("the finder never gives up", "(is_sure | gives_up | self.stop)", "(is_sure | self.stop)"),
+        ("it guesses after it has stopped", "drop.eq(self.searching & ~", "drop.eq(~"),
+        ("the window is too long", "WINDOW = 8e-3", "WINDOW = 8.1e-3"),
+    ),
     *_in(
         "gateware/protocol.py",
         "simulation, proof",
@@ -182,7 +198,11 @@ FAULTS = [
         "boards/top.py",
         "settings",
         ("pull-ups inverted", "drive is Drive.PULL_UP", "drive is not Drive.PULL_UP"),
-        ("a synchronous start-up reset", "async_reset=True", "async_reset=False"),
+        (
+            "a synchronous start-up reset",
+            "            m.domains.sync = sync = ClockDomain(async_reset=True)",
+            "            m.domains.sync = sync = ClockDomain()",
+        ),
     ),
     *_in(
         "boards/pins.py",

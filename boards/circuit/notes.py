@@ -217,6 +217,8 @@ def _board_notes(fit: Fit) -> Iterator[str]:
         wait = f"{bound} {format_quantity(board.start_up[fit.boot_speed], 's')}"
     cause = f", since {board.loader}" if board.loader else ""
     yield f"The clone starts {wait} after power-on{cause}. It misses what is sent until then."
+    if fit.options.find_frame:
+        yield "If it wakes in the middle of a frame, it finds the next one by the host's rests."
     if board.led:
         yield f"The board's LED on FPGA pin {board.led} {_what_the_led_does(fit)}"
     elif fit.options.self_test:

@@ -25,7 +25,7 @@ from .usb import NoPortError, likely_port
 
 TIMEOUT = 4.0  # seconds, in which a USB device can come back and an FPGA can boot
 
-_TESTABLE = ("core", "sys_clock", "glitch", "reset_pad")
+_TESTABLE = ("core", "sys_clock", "glitch", "reset_pad", "find_frame")
 # From this many cycles on, rounding a bit to whole cycles costs at most 2 %, of the 5 % that two
 # UARTs may differ by.
 _FEWEST_BIT_CYCLES = 25
@@ -152,11 +152,12 @@ def _untestable(board: Board, reason: str) -> InputError:
 
 
 def _require_testable(options: Options) -> None:
-    if options.resync_idle is not None:
-        raise InputError(
-            "`resync_idle` cannot be tested, since USB may pause in the middle of a frame: leave "
-            "it out"
-        )
+    for name in ("resync_idle", "find_frame"):
+        if getattr(options, name):
+            raise InputError(
+                f"`{name}` cannot be tested, since USB may pause in the middle of a frame: leave "
+                "it out"
+            )
     plain = Options()
     for name in (field.name for field in fields(Options)):
         if name not in _TESTABLE and getattr(options, name) != getattr(plain, name):

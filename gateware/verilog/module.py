@@ -11,6 +11,7 @@ from mm545x.parts.lookup import plain_name
 from mm545x.quantity import as_typed, format_quantity
 
 from ..driver import Driver
+from ..finder import WINDOW
 from ..options import BrightnessInput, Core, Options, OutputStage, require_system_clock
 from ..ports import TRANSMITTER_PORTS, Direction, Owner, Port, ports_of, require_listed
 from ..sampling import SKEW, SYS_CLOCK
@@ -121,9 +122,14 @@ def _timing_notes(options: Options) -> list[str]:
     sampling = options.sampling
     setup = f"{format_quantity(sampling.setup, 's')} of set-up"
     hold = f"{format_quantity(sampling.hold, 's')} of hold" if sampling.hold else "no hold time"
+    finder = (
+        f"The frame finder does nothing if CLOCK is still for {format_quantity(WINDOW, 's')} after "
+        "power-on."
+    )
     return [
         f"Around each rising edge of CLOCK, DATA and ENABLE need {setup} and {hold}.",
         f"Those times allow for up to {format_quantity(SKEW, 's')} of skew between the pins.",
+        *([finder] if options.find_frame else []),
     ]
 
 

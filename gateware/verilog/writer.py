@@ -49,6 +49,7 @@ _COMMENTS = {
     _SYNCHRONISERS: "Two flip-flops bring each asynchronous input into the domain of sys_clk.",
     "front_end": "Find each rise of CLOCK, and keep the bit that was on the pins just before it.",
     "idle_timer": "Each rise of CLOCK restarts this timer. When it runs out, the frame is dropped.",
+    "finder": "After power-on, take the host's rests for the ends of frames. Then stop for good.",
     "shift_register": "The register starts empty, so the first 1 to reach bit 0 is the start bit, "
     "and the next clock is the 36th.",
     "latches": "Clock 36 loads the latches, with output 1 at the low end.",

@@ -7,6 +7,7 @@ The text of the testbench is here. What it sends, and what the outputs must then
 from collections.abc import Collection
 
 from mm545x import InputError
+from mm545x.gateware.finder import RESOLUTION
 from mm545x.gateware.options import BrightnessInput, Core, Options, OutputStage
 from mm545x.gateware.verilog.writer import comment
 from mm545x.parts import Part
@@ -24,6 +25,7 @@ _TEXT = """\
 
 module {module}_tb;
   localparam PHASE = {phase};  // cycles for which CLOCK is low, and then high
+  localparam WAKING = {waking};  // cycles from power-on to the first of them
 
   reg sys_clk = 0, sys_rst = 0, sys_ce = 1;
   reg clock = 0, data = 0, enable_n = 0, reset = 0, backplane_in = 0;
@@ -83,7 +85,7 @@ module {module}_tb;
   endtask
 
   initial begin
-    pause(PHASE, 0);
+    pause(WAKING, 0);
 {steps}
 
 {verdict}
@@ -140,6 +142,8 @@ def testbench(part: Part, options: Options, *, module: str, ports: Collection[st
         header=comment(header),
         module=module,
         phase=phase,
+        # The frame finder leaves a frame alone if a longer gap comes before it than any inside it.
+        waking=2 * phase + options.sampling.cycles(3 * RESOLUTION) if options.find_frame else phase,
         top=width - 1,
         connections=",\n".join(f"    .{port}({_signal_for(port, ports)})" for port in ports),
         cycle=_indented(cycle, 6),
@@ -164,6 +168,7 @@ def _unchecked(part: Part, options: Options) -> list[str]:
     time_out = _time_out(options)
     gaps = {
         "the glitch filter, and set-up and hold times": options.core == Core.FILTERED,
+        "the frame finder, which stops after the first frame": bool(options.find_frame),
         "the brightness input, which is held high": isinstance(options.brightness, str),
         "the duty of the dimming": options.brightness not in (100, BrightnessInput.PIN),
         "the pins to the current sinks": options.outputs == OutputStage.SERIAL,
@@ -239,7 +244,7 @@ def _lines_of(step: Action, width: int) -> list[str]:
                 "end",
                 "{sys_rst, sys_ce} = 2'b01;",
                 "expected = 0;",
-                "pause(PHASE, 0);",
+                "pause(WAKING, 0);",
             ]
         case Pulse(port=port):
             return [f"{port} = 1;", "pause(PHASE, 0);", f"{port} = 0;", "pause(PHASE, 0);"]

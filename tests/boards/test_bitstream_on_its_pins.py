@@ -111,6 +111,16 @@ def test_open_drain_outputs(part, board, tmp_path):
     icarus.assert_shows(rows, Model(part).play(changes), on="0", off="z")
 
 
+@pytest.mark.slow
+def test_the_default_build_finds_the_frame_of_a_host_that_was_already_sending(tmp_path):
+    host = Host(rate=2e6).clocks([1, 0, 0] * 4)
+    for _ in range(2):
+        host.wait(3e-6).frame([5])
+    rows = on_its_pins(tmp_path, "M5482", "icestick", host.changes)
+    assert [pins[:-1] for _, pins in rows] == ["z" * 15, "0" + "z" * 14]
+    assert Model("M5482").play(host.changes)[-1].outputs != (1,)
+
+
 def test_active_high_outputs_with_a_moved_pin_the_reset_pad_and_a_fast_boot(tmp_path):
     changes = each_output_in_turn().clocks([1] * 5).reset().frame([5]).changes
     options = {"outputs": "active-high", "reset_pad": True, "boot_speed": "high"}

@@ -21,7 +21,9 @@ FLASHROM = shutil.which("flashrom") or "/usr/sbin/flashrom"
 def test_it_needs_no_options_and_leaves_its_flash_awake(tmp_path):
     built = build("M5450", "carrier", directory=tmp_path)
     assert {file.suffix for file in tmp_path.iterdir()} == {".bin", ".json", ".txt"}
-    assert built.report["options"].endswith("--glitch 100ns --outputs serial --brightness sense")
+    assert built.report["options"].endswith(
+        "100ns --outputs serial --brightness sense --find-frame"
+    )
     assert built.report["boot_speed"] == "low" and built.report["fmax_mhz"] >= 48 * 1.2
     assert {"sink_clock", "sink_data", "sink_latch", "sink_enable_n"} < set(built.report["pins"])
     assert "bridge PIN 23 to ENABLE" in built.wiring

@@ -121,7 +121,7 @@ def test_typed_flags_are_laid_over_the_carriers_own(run):
     output = run(
         "flash M5482 --board carrier --brightness 100 --programmer ft232h --dry-run"
     ).stdout
-    assert "--glitch 100ns --outputs serial --boot-speed low" in output
+    assert "--glitch 100ns --outputs serial --find-frame --boot-speed low" in output
     assert "Would run: flashrom --programmer ft2232_spi" in output
     assert "After programming" not in output
 

@@ -72,13 +72,15 @@ class Filtered(CoreHarness):
             front_end.level, front_end.rose, front_end.bit
         )
 
-        if idle is not None:
-            reset |= timed_out(self, rose, idle)
+        reset |= self.dropped() if idle is None else timed_out(self, rose, idle)
         m.d.comb += [
             self.spec.edge.eq(rose & ~reset),
             self.spec.bit.eq(taken),
             self.spec.reset.eq(reset),
         ]
+
+    def dropped(self):
+        return Const(0)
 
 
 class Synchronous(CoreHarness):

@@ -45,9 +45,10 @@ BUILDS = CORES | {
     "self-test": Build("M5482", Options(brightness=30, self_test=True, glitch=250e-9)),
     "transmitter": Build("MM5450", None, sys_reset=True),
 }
-# These take longer, and add no block that the others lack.
+# These take longer.
 MORE_BUILDS = {
     "dark": Build("M5450", Options(brightness=0, glitch=0, sys_clock=12e6), sys_reset=True),
+    "finder": Build("MM5450", Options(find_frame=True, reset_pad=True), sys_reset=True),
     "dark sinks": Build("MM5451", Options(brightness=0, outputs="serial")),
     "lcd": Build("MM5453", Options(sys_clock=400e6), sys_reset=True),
     "direct lcd": Build("MM5452", Options(core="direct")),

@@ -95,7 +95,7 @@ def test_build_takes_the_advice_both_as_flags_and_as_options(part, board, typed_
         ("too fast for a filter", "MM5451", "icebreaker", None),
         ("too fast for a filter", "M5482", "carrier", None),
         ("slow system clock", "M5482", "icestick", ""),
-        ("starts early", "M5482", "icebreaker", "--boot-speed medium"),
+        ("starts early", "M5482", "icebreaker", ""),
     ],
 )
 def test_the_flags_for_a_board(host, part, board, flags):

@@ -11,7 +11,7 @@ from mm545x.gateware import Options
 from mm545x.replay import Advice, Target, replay
 from mm545x.replay.diagnosis import clocks, stretches
 from mm545x.replay.display.font import outputs_for
-from mm545x.sim import Host, Model
+from mm545x.sim import Host
 from tests.replay import formats, hosts
 from tests.replay.hosts import HABITS, PAYLOADS, WITH_ENABLE, host_with, text
 from tests.support import DATA, TRACES
@@ -193,35 +193,6 @@ def test_a_host_that_sends_only_at_power_up_needs_a_real_chip():
     result = from_power_on(path, "MM5481", "icestick")
     assert not result.advice.follows and "Only a real chip will do" in result.verdict
     assert "refresh" not in " ".join(replay(refreshing(), "MM5451", target="icebreaker").notes)
-
-
-@pytest.mark.parametrize(
-    ("host", "board", "flags"),
-    [
-        ({"padding": 35}, "icebreaker", []),
-        ({"first": 0.2}, "icebreaker", []),
-        ({"first": 0.06}, "icebreaker", ["--boot-speed"]),
-        ({"first": 0.06}, "carrier", ["--resync-idle"]),
-        ({}, "icebreaker", ["--resync-idle"]),
-        ({"gap": 0}, "icebreaker", None),
-        ({}, "tinyfpga-bx", None),
-        ({}, "blackice-ii", None),
-    ],
-)
-def test_the_advice_holds_whenever_the_fpga_wakes(host, board, flags):
-    changes = refreshing(**host)
-    advice = from_power_on(changes, "MM5451", board).advice
-    start_up_flags = [flag for flag in advice.flags[::2] if flag != "--outputs"]
-    assert (start_up_flags if advice.follows else None) == flags
-    as_released = Target(find_board(board).options, find_board(board).safe_start_up)
-    by_target = replay(changes, "MM5451", target=as_released).advice
-    assert (list(by_target.flags[::2]) if by_target.follows else None) == flags
-    if advice.follows:
-        awake = find_board(board).start_up[advice.boot_speed or "low"]
-        late = sum(change.time < awake for change in changes)
-        for missed in range(max(late - 100, 0), late + 1, 7):
-            clone = Model("MM5451", resync_idle=advice.options.resync_idle)
-            assert clone.play(changes[missed : late + 600])[-1].bits == tuple(range(2, 36, 3))
 
 
 def test_the_advice_for_the_carrier_starts_from_its_own_filter():

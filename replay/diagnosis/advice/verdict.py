@@ -19,13 +19,14 @@ from ..clocks import Clocks
 from ..finding import FindingKind
 from ..timing import HostTiming
 from .fast_enough import NO_DELAYS, HostSignals, builds_that_keep_up
-from .start_up import catches_up, refresh_time, safe_resync_idle
+from .start_up import catches_up, falls_into_step, refresh_time, safe_resync_idle
 from .target import Builds
 
 # The highs, in volts, for which each row of the carrier's `INPUT_DELAYS` holds.
 _HIGHS = {"5 V": (4.5, 5.25), "12 V": (10, 13.2), "TTL": (2.4, 5.25)}
 _NO_HOST_TO_JUDGE = FindingKind.NO_FRAMES, FindingKind.UNEXPLAINED
 _BOOT_SPEED = "--boot-speed"
+_FEWEST_FRAMES = 3  # two may be one burst, from a host that then rests
 _ONE_SAMPLE = 1.5  # sample periods: a pulse is a whole number of them, but for rounding
 
 
@@ -81,20 +82,37 @@ def _advise(
     options = next(builds_that_keep_up(host, builds, asked.sys_clock, delays), None)
     if options is None:
         return Advice(follows=False), _too_fast(host, builds)
+    clocks, start_up = reading.clocks, builds.target.start_up
+    if clocks.resync_idle is not None:
+        clocks = replace(clocks, resync_idle=None)  # the original has no time-out
     boot_flags: tuple[str, ...] = ()
-    if start_up := builds.target.start_up:
-        clocks = reading.clocks
-        if clocks.resync_idle is not None:
-            clocks = replace(clocks, resync_idle=None)  # the original has no time-out
+    waking = []
+    if start_up:
         in_time = _awake_in_time(clocks, part, options, start_up)
         if in_time is None:
             return Advice(follows=False), _too_late(clocks, min(start_up.values()), builds)
         options, boot_speed = in_time
         if boot_speed != (builds.board.boot_speed if builds.board else next(iter(start_up))):
             boot_flags = _BOOT_SPEED, boot_speed
+    elif builds.board is not None and reading.cause and reading.cause.wrong is None:
+        waking = [
+            "That holds if the FPGA wakes first. A later start is judged once this is mended."
+        ]
+    elif builds.board is not None:
+        frames = np.count_nonzero(clocks.framing.starts >= 0)
+        ways = _ways_to_wake(clocks, options) if frames > 1 else ()
+        if in_step := [way for way in ways if falls_into_step(clocks, way)]:
+            options = in_step[0]
+        elif frames < _FEWEST_FRAMES:
+            waking = [
+                "But it may stay out of step if the FPGA wakes in mid-frame. To judge that, "
+                "capture more frames."
+            ]
+        else:
+            return Advice(follows=False), _out_of_step(options, builds)
 
     flags = options.flags_beyond(builds.target.options) + boot_flags
-    sentences = [_sentence(reading, flags)]
+    sentences = [_sentence(reading, flags), *waking]
     if options.outputs != builds.target.options.outputs:
         sentences.append(f"The board has too few pins for all of the {part.name}'s outputs.")
     sentences += _caveats(reading, host.timing, options)
@@ -147,15 +165,34 @@ def _too_fast(host: HostSignals, builds: Builds) -> str:
 def _awake_in_time(
     clocks: Clocks, part: Part, options: Options, start_up: Mapping[str, float]
 ) -> tuple[Options, str] | None:
-    """`options`, perhaps with a time-out, and a boot speed with which the clone catches up."""
-    # A time-out is the last choice, since the host may pause for longer than it did here.
-    candidates = [options]
-    if options.core == Core.FILTERED and (idle := safe_resync_idle(clocks)):
-        candidates.append(replace(options, resync_idle=idle))
-    for choice, (boot_speed, awake) in product(candidates, start_up.items()):
-        if catches_up(clocks, part, awake, choice.resync_idle):
-            return choice, boot_speed
+    """`options`, or another of `_ways_to_wake`, and a boot speed with which it catches up."""
+    for way, (boot_speed, awake) in product(_ways_to_wake(clocks, options), start_up.items()):
+        if catches_up(clocks, part, way, awake):
+            return way, boot_speed
     return None
+
+
+def _ways_to_wake(clocks: Clocks, options: Options) -> Iterator[Options]:
+    """A time-out is the last choice, since the host may pause for longer than it did here."""
+    yield options
+    if options.finds_frame_on_a_board:
+        yield replace(options, find_frame=False)
+    if options.core == Core.FILTERED and (idle := safe_resync_idle(clocks)):
+        yield replace(options, find_frame=None, resync_idle=idle)
+
+
+def _out_of_step(options: Options, builds: Builds) -> str:
+    build = _name_of_build(options.flags_beyond(builds.target.options))
+    why = (
+        "this host's rests do not stand out from its other pauses"
+        if options.core == Core.FILTERED
+        else "the direct core has no frame finder"
+    )
+    return (
+        f"{build} keeps up with this host. But if the FPGA wakes in mid-frame, it may stay out of "
+        f"step, since {why}. To see whether the host begins after the FPGA, capture from power-on, "
+        f"and add --from-power-on. If it does not: {_last_resort(builds)}"
+    )
 
 
 def _name_of_build(flags: tuple[str, ...]) -> str:
@@ -185,7 +222,7 @@ def _too_late(clocks: Clocks, awake: float, builds: Builds) -> str:
     if awake >= clocks.capture.end:
         return f"{late}, and the capture ends before then. Capture for longer, to be sure."
     return (
-        f"{late}. It may then be left wrong or out of step, and no time-out cures that for this "
+        f"{late}. It may then be left wrong or out of step, and no option cures that for this "
         f"host. {_last_resort(builds)}"
     )
 
@@ -194,7 +231,8 @@ def _last_resort(builds: Builds) -> str:
     if builds.is_carrier:
         return (
             "Wire the carrier's HOLD pad to the host's active-low reset, so that the host waits "
-            "until the clone is running. If the host has no such line, use a real chip."
+            "until the clone is running, and build with --no-find-frame. If the host has no such "
+            "line, use a real chip."
         )
     return "Only a real chip will do, or the carrier with its HOLD pad wired to the host's reset."
 
