@@ -20,6 +20,11 @@ def _members(part: Part, options: Options) -> dict[str, Member]:
     return members_of(ports_of(part, options, Owner.CORE), output_count=part.output_count)
 
 
+def _local(domain: ClockDomain) -> ClockDomain:
+    vars(domain)["local"] = True  # Amaranth 0.5 needs this, and 0.6 warns of `local=`
+    return domain
+
+
 def _outputs(core: "DirectCore | _SamplingCore") -> Value:
     """No flip-flop follows the backplane, so that a segment never lags behind it."""
     out = core.protocol.out
@@ -55,10 +60,10 @@ class DirectCore(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.domains.host = host = ClockDomain(reset_less=True, local=True)
+        m.domains.host = host = _local(ClockDomain("host", reset_less=True))
         m.d.comb += host.clk.eq(self.clock)
         if self._reset_pad:
-            m.domains.register = register = ClockDomain(async_reset=True, local=True)
+            m.domains.register = register = _local(ClockDomain("register", async_reset=True))
             m.d.comb += [register.clk.eq(self.clock), register.rst.eq(self.reset)]
 
         protocol = self.protocol

@@ -32,6 +32,11 @@ def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
 
+def study(*values, id=None):
+    """A case for `make bench`."""
+    return pytest.param(*values, id=id, marks=pytest.mark.study)
+
+
 def slow_except(cases, *quick):
     return [case if case in quick else slow(case) for case in cases]
 

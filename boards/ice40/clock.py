@@ -22,7 +22,7 @@ class SystemClock(Elaboratable):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.domains.start_up = start_up = ClockDomain(reset_less=True, local=True)
+        m.domains.start_up = start_up = ClockDomain(reset_less=True)
         stable = Signal()
         m.d.comb += [self._domain.clk.eq(start_up.clk), self._domain.rst.eq(~stable)]
         if self._pll is None:

@@ -12,7 +12,7 @@ from mm545x.gateware import Options
 from mm545x.sim import Host, Model
 from tests import icarus, icestorm, tlc5916
 from tests.gateware.rig import with_toggles
-from tests.support import ALL_ON, DATA, each_output_in_turn, slow
+from tests.support import ALL_ON, DATA, each_output_in_turn, slow, study
 
 pytestmark = icestorm.NEEDS
 
@@ -239,7 +239,7 @@ def test_an_lcd_drivers_outputs_follow_its_backplane(part, board, core, tmp_path
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("part", ["MM5452", "MM5453"])
+@pytest.mark.parametrize("part", ["MM5452", study("MM5453")])
 def test_an_lcd_driver_puts_no_dc_on_its_glass(part, tmp_path):
     changes = Host().wait(1e-6).frame([1, 32]).wait(20.1e-3).changes
     joined = {"backplane_in": "watched[0]"}

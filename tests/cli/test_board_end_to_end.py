@@ -16,6 +16,7 @@ from mm545x.boards.top import BridgeTop
 from mm545x.gateware import Options, bridge, protocol
 from tests import verilated_board
 from tests.fake_board import pseudo_terminal
+from tests.support import study
 
 pytestmark = [pytest.mark.slow, *verilated_board.NEEDS]
 
@@ -83,8 +84,8 @@ def run_test(tmp_path):
     ("part", "board", "flags"),
     [
         ("MM5450", "icestick", []),
-        ("MM5452", "icesugar-nano", ["--reset-pad"]),
-        ("MM5481", "nandland-go", ["--glitch", "250ns"]),
+        study("MM5452", "icesugar-nano", ["--reset-pad"]),
+        study("MM5481", "nandland-go", ["--glitch", "250ns"]),
     ],
 )
 def test_the_filtered_core_passes(part, board, flags, run_test):

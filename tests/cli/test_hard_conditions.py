@@ -14,7 +14,7 @@ from click.testing import CliRunner
 from mm545x import InputError
 from mm545x.cli import main, replay
 from mm545x.replay import replay as replay_capture
-from tests.support import DATA, ROOT, slow
+from tests.support import DATA, ROOT, study
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_control_characters_never_reach_the_terminal(run):
         ("parts >&-", "standard output is closed"),
         ("parts --json >/dev/full", "No space left"),
         # YoWASP compiles all of Yosys before it finds that it cannot keep the result.
-        slow("verilog M5482 -o /dev/null", "Set YOWASP_CACHE_DIR"),
+        study("verilog M5482 -o /dev/null", "Set YOWASP_CACHE_DIR"),
     ],
 )
 def test_one_line_from_a_process_in_trouble(line, cause):

@@ -16,7 +16,7 @@ from tests.datasheets import (
     outputs,
 )
 from tests.gateware.rig import latched, quick_host, waveform
-from tests.support import ALL_ON, TRACES
+from tests.support import ALL_ON, TRACES, slow_except
 
 A = (1, 5, 7, 13, 21, 30, 34)
 B = (2, 5, 6, 14, 22, 29, 35)
@@ -32,7 +32,7 @@ def test_parts_with_the_same_logic_have_the_same_netlist(kind):
 
 
 @every_core
-@pytest.mark.parametrize("part", ONE_OF_EACH_LOGIC)
+@pytest.mark.parametrize("part", slow_except(ONE_OF_EACH_LOGIC, "MM5450", "M5482", "MM5453"))
 class TestEveryPart:
     def test_zeros_before_the_start_bit_do_nothing(self, part, kind):
         host = quick_host().clocks([0] * 37).frame(A)
@@ -103,7 +103,9 @@ class TestEveryPart:
 
     @pytest.mark.slow
     def test_every_host_trace(self, part, kind):
-        for trace in TRACES:
+        # The proofs cover every part, so the others share the traces out among them.
+        share = slice(None) if part == "MM5450" else slice(ONE_OF_EACH_LOGIC.index(part), None, 6)
+        for trace in TRACES[share]:
             short = kind is FilteredCore and trace.needs_short_filter
             core = kind(part, glitch=20e-9) if short else kind(part)
             shown = latched(core, trace.changes)

@@ -8,7 +8,7 @@ from amaranth.sim import Simulator
 from mm545x.gateware import Driver, Options
 from mm545x.sim import Host, Model, simulate
 from tests.gateware.rig import quick_host, time_high, waveform, with_toggles
-from tests.support import slow
+from tests.support import slow, study
 
 FRAME = (1, 9, 35)
 SLOW = 12e6  # a system clock that leaves few cycles to simulate
@@ -128,11 +128,11 @@ def dimmed(percent, changes):
     ("percent", "turn", "order"),
     [
         (3, 72e-6, (1, 2)),
-        slow(3, 75e-6, (1, 2)),
-        slow(10, 72e-6, (1, 2)),
+        study(3, 75e-6, (1, 2)),
+        study(10, 72e-6, (1, 2)),
         slow(1, 83.3e-6, (1, 0, 2, 0)),
         slow(90, 75e-6, (1, 2)),
-        slow(3, 1e-3, (1, 2)),
+        study(3, 1e-3, (1, 2)),
     ],
 )
 def test_each_bank_is_lit_for_the_set_share_of_its_own_turns(percent, turn, order):
@@ -143,7 +143,7 @@ def test_each_bank_is_lit_for_the_set_share_of_its_own_turns(percent, turn, orde
 
 
 @pytest.mark.parametrize(
-    ("current", "turn"), [(8e-6, 72e-6), slow(9e-6, 73e-6), slow(10e-6, 132e-6)]
+    ("current", "turn"), [(8e-6, 72e-6), study(9e-6, 73e-6), study(10e-6, 132e-6)]
 )
 def test_a_small_current_lights_both_banks_alike(current, turn):
     changes = banks_in_turn(turn, 4e-3)

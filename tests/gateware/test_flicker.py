@@ -12,7 +12,7 @@ from mm545x.gateware.timer import Timer
 from mm545x.sim import Host
 from mm545x.sim.engine.compiled import Compiled
 from mm545x.sim.engine.compiler import find_compiler
-from tests.support import needs
+from tests.support import needs, study
 
 pytestmark = [needs("g++", "g++"), pytest.mark.slow]
 
@@ -87,7 +87,9 @@ def slow_modulation(light, refresh):
     return (spectrum[is_slow] / mean).max()
 
 
-@pytest.mark.parametrize(("brightness", "fill_cycles"), [(2, None), (3, None), ("sense", 4000)])
+@pytest.mark.parametrize(
+    ("brightness", "fill_cycles"), [(2, None), study(3, None), study("sense", 4000)]
+)
 def test_under_2_percent_below_50_hz(brightness, fill_cycles, tmp_path):
     program = Compiled(Lit(brightness, fill_cycles), find_compiler(), tmp_path)
     # None of these falls just between two steps of brightness, where the manual allows a shimmer.

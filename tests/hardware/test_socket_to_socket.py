@@ -16,7 +16,7 @@ from tests import icarus, icestorm
 from tests.hardware import sinks
 from tests.hardware.inputs import Corner
 from tests.hardware.netlist import read_board
-from tests.support import TRACES, each_output_in_turn
+from tests.support import TRACES, each_output_in_turn, study
 
 pytestmark = icestorm.NEEDS
 
@@ -142,7 +142,7 @@ def host_traces(glitch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("part", CASES)
+@pytest.mark.parametrize("part", ["MM5450", *(study(part) for part in CASES if part != "MM5450")])
 def test_the_host_traces_and_no_swap_of_two_outputs(part, tmp_path):
     socket, changes = Socket(part), host_traces(GLITCH)
     sinking, second_source = socket.play(tmp_path, changes, AT_12_V)
@@ -160,8 +160,11 @@ def test_the_host_traces_and_no_swap_of_two_outputs(part, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("corner", "oscillator", "glitch"),
-    [(AT_5_V, 1.2, 100e-9), (AT_12_V, 0.8, 100e-9), (AT_5_V, 1, 250e-9)],
-    ids=["5 V, fastest", "12 V, slowest", "5 V, the first carrier's filter"],
+    [
+        pytest.param(AT_12_V, 0.8, 100e-9, id="12 V, slowest"),
+        study(AT_5_V, 1.2, 100e-9, id="5 V, fastest"),
+        study(AT_5_V, 1, 250e-9, id="5 V, the first carrier's filter"),
+    ],
 )
 def test_the_host_traces_at_other_corners(corner, oscillator, glitch, tmp_path):
     socket, changes = Socket("MM5450"), host_traces(glitch)

@@ -20,7 +20,7 @@ from mm545x.sim.engine.compiled import Compiled
 from mm545x.sim.engine.compiler import find_compiler
 from tests.gateware.rig import assert_follows, clock_edges, with_toggles
 from tests.replay.test_causes import refreshing
-from tests.support import ALL_ON, DATA, needs
+from tests.support import ALL_ON, DATA, needs, study
 
 CARRIER = find_board("carrier")
 CROSSTALK = DATA / "crosstalk.csv"
@@ -121,7 +121,8 @@ def noisy_host(random):
 
 @needs("g++", "g++")
 @pytest.mark.slow
-def test_a_thousand_noisy_hosts(tmp_path_factory):
+@pytest.mark.parametrize("count", [200, study(1000)])
+def test_noisy_hosts(count, tmp_path_factory):
     part = find_part("MM5451")
 
     @cache
@@ -130,7 +131,7 @@ def test_a_thousand_noisy_hosts(tmp_path_factory):
         return Compiled(make_core(part, options), find_compiler(), folder)
 
     tally, wrong = Counter(), []
-    for seed in range(1000):
+    for seed in range(count):
         noisy = noisy_host(Random(seed))
         target = [None, "hx8k-breakout", "upduino-v3", "carrier"][seed % 4]
         result = replay(noisy, part, target=target)
@@ -146,7 +147,7 @@ def test_a_thousand_noisy_hosts(tmp_path_factory):
             if first_difference(result.frames, list(seen), 5e-6):
                 wrong.append((seed, sys_clock))
     assert wrong == []
-    assert tally[True, True] > 200, "the advice must not be right just by refusing"
+    assert tally[True, True] > count / 5, "the advice must not be right just by refusing"
 
 
 @pytest.mark.parametrize(("lead_in", "is_doubted"), [(1.5, True), (1e-3, False)])

@@ -11,7 +11,7 @@ from mm545x import InputError
 from mm545x.cli import main
 from mm545x.gateware import Options, generate_verilog
 from mm545x.sim import write_kit
-from tests.support import ROOT, contents, needs
+from tests.support import ROOT, contents, needs, study
 
 EVERYTHING = {"reset_pad": True, "resync_idle": 1e-3, "sys_clock": 1e6}
 ENABLED = {"sys_reset": True, "clock_enable": True}
@@ -156,8 +156,8 @@ def passes_and_then_fails(simulate, folder):
     "options",
     [
         {"core": "synchronous", **EVERYTHING, **ENABLED},
-        {"core": "direct"},
-        {"outputs": "serial", "brightness": 50},
+        study({"core": "direct"}),
+        study({"outputs": "serial", "brightness": 50}),
     ],
     ids=str,
 )

@@ -333,11 +333,11 @@ def test_the_example_passes_as_a_users_own_file(tmp_path):
     assert "2 passed" in subprocess.check_output(command, cwd=tmp_path, text=True)
 
 
-@pytest.mark.parametrize("page", ["simulate.md"])
-def test_the_tests_in_the_manual_pass(page, tmp_path, monkeypatch):
+def test_the_tests_in_the_manual_pass(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    snippets = re.findall(r"(?ms)^```python\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"))
-    [snippet] = [each for each in snippets if "def test_" in each]
-    exec(snippet, names := {})
-    [test] = [function for name, function in names.items() if name.startswith("test_")]
-    test()
+    page = (ROOT / "docs" / "simulate.md").read_text("utf-8")
+    snippets = re.findall(r"(?ms)^```python\n(.*?)^```", page)
+    for name in ("test_the_lamps", "test_my_design"):
+        [snippet] = [each for each in snippets if f"def {name}" in each]
+        exec(snippet, names := {})
+        names[name]()
