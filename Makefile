@@ -24,6 +24,7 @@ bench: $(READY)
 	$(BIN)/python -m tools.bench_gateware
 	$(BIN)/python -m tools.bench_replay
 	$(BIN)/python -m tools.bench_check
+	$(BIN)/python -m tools.bench_out
 	$(BIN)/pytest -n auto --dist worksteal -m study -rP
 
 lint: $(READY)

@@ -11,7 +11,7 @@ from mm545x import Error, InputError, progress
 from mm545x.files import PathLike, require_apart
 from mm545x.gateware import Options
 from mm545x.gateware.options import choose_options
-from mm545x.replay import Equipment, draw_animation, draw_svg, replay_equipment
+from mm545x.replay import Equipment, FindingKind, draw_animation, draw_svg, replay_equipment
 from mm545x.replay.capture.reader import STANDARD_INPUT, files_of
 from mm545x.replay.display.views import dark_view
 
@@ -74,8 +74,14 @@ _BEFORE_OUTPUT = 0.8  # of the wait
     is_flag=True,
     help="Exit with status 1 on any finding but a frame that the capture's end cuts.",
 )
-@click.option("--check", is_flag=True, help="Also check the gateware against the model.")
-@click.option("--vcd", metavar="FILE", help="Write the gateware's waveform. Implies --check.")
+@click.option(
+    "--out",
+    metavar="NAME",
+    multiple=True,
+    help="Check your design: compare this bus of its VCD with the model.",
+)
+@click.option("--check", is_flag=True, help="Check our core: play the capture through it.")
+@click.option("--vcd", metavar="FILE", help="Write our core's waveform. Implies --check.")
 @options.core
 @options.sys_clock
 @options.as_json
@@ -126,10 +132,11 @@ def replay(
     for paragraph in paragraphs:
         say(paragraph.text, colour=paragraph.colour, err=is_svg_printed)
 
+    for finding in (finding for chip in result.chips for finding in chip.findings):
+        if finding.kind == FindingKind.WRONG_OUT:
+            raise Error(finding.message)
     if check or vcd is not None:
-        _check(result, waveforms)
-        agreement = f"Gateware ({build.flags()}) and model agree on every frame."
-        say(agreement, err=as_json or is_svg_printed)
+        say(_check(result, waveforms), err=as_json or is_svg_printed)
     kinds = dict.fromkeys(finding.kind for chip in result.chips for finding in chip.faults)
     if strict and kinds:
         raise Error(f"there are findings: {', '.join(kinds)}")
@@ -169,10 +176,19 @@ def _waveforms(vcd: str | None, chip_count: int) -> list[str | None]:
     return [f"{vcd.removesuffix(suffix)}-{number}{suffix}" for number in range(1, chip_count + 1)]
 
 
-def _check(result: Equipment, waveforms: list[str | None]) -> None:
+def _check(result: Equipment, waveforms: list[str | None]) -> str:
+    """Raises at the first difference, and otherwise says what was checked."""
+    core = f"core ({result.chips[0].options.of_the_core().flags()})"
     for number, (chip, vcd) in enumerate(zip(result.chips, waveforms, strict=True), 1):
         which = f" for chip {number}" if len(result.chips) > 1 else ""
         with progress_bar(f"Checking{which}"):
             difference = chip.check(vcd=vcd)
         if difference is not None:
-            raise Error(f"gateware ({chip.options.flags()}) and model differ{which}: {difference}")
+            raise Error(f"our {core} and the model differ{which}: {difference}")
+    count = sum(len(chip.history.latched) for chip in result.chips)
+    outcome = f"Our {core} and the model agree on every frame, {count} in all."
+    if not count:
+        outcome = f"No frame was latched, so our {core} was compared on none."
+    if result.chips[0].capture.out is None:
+        outcome += " To check a design of your own, name its outputs in its VCD with --out."
+    return outcome

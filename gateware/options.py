@@ -247,6 +247,11 @@ class Options:
             return SynchronousSampling(sys_clock)
         return Sampling(sys_clock, GLITCH if self.glitch is None else self.glitch)
 
+    def of_the_core(self) -> "Options":
+        """Only those that shape the bare core, once any frame finder has stopped."""
+        kept = ("core", "sys_clock", "glitch", "resync_idle", "reset_pad")
+        return Options(**{name: getattr(self, name) for name in kept})
+
     def flags(self) -> str:
         """These options as they would be typed. The core and its filter are always given."""
         changed = flags_for(self._spelt_out(), unless_as_in=Options(core=self.core))

@@ -56,6 +56,7 @@ class Replay:
         cause: The kind of the finding that explains why the display is wrong, if it is.
         advice: Which build of the clone follows this host.
         bad_burst: The burst of clocks in which the cause first shows, if there is one.
+        difference: Where the bus that `out` named first departs from the frames, if it does.
         history: What `meant` and the pictures need beyond `frames`, such as the frames before
             `start`. Pass it on as it is: its contents may change in any release.
     """
@@ -76,6 +77,7 @@ class Replay:
     cause: FindingKind | None
     advice: Advice
     bad_burst: BadBurst | None
+    difference: Difference | None = None
     history: History = field(repr=False)
 
     @property
@@ -121,11 +123,12 @@ class Replay:
         return next(self._views_after(slice(frames_so_far - 1, frames_so_far)))
 
     def check(self, *, vcd: PathLike | None = None) -> Difference | None:
-        """Compare the gateware with the golden model, over the whole capture.
+        """Compare our core with the golden model, over the whole capture.
 
         The core that `options` build gets the capture as it is, and the model gets it without its
         glitches, which the core is meant to ignore. If they agree, `frames` must be what they
-        latched too. Returns the first difference, or `None` if there is none.
+        latched too. Returns the first difference, or `None` if there is none. If `out` was given,
+        its `difference` comes first.
 
         Both start idle, so a frame that the capture begins in is left out, as it is of `frames`.
 
@@ -140,10 +143,10 @@ class Replay:
         if len(times) > 1 and times[1] - times[0] < _SETTLING_TIME:
             times = np.r_[times[1] - _SETTLING_TIME, times[1:]]
         clean, resync_idle = glitches_in(self.capture).clean.levels[rows], self.options.resync_idle
-        awake = replace(self.options, find_frame=None)  # the finder has long stopped by then
+        core = self.options.of_the_core()
         modelled = list(golden_frames(self.part, times, clean, resync_idle=resync_idle))
-        difference = check_capture(self.part, awake, times, levels, modelled, vcd=vcd)
-        return difference or self._first_wrong_frame(modelled)
+        difference = check_capture(self.part, core, times, levels, modelled, vcd=vcd)
+        return self.difference or difference or self._first_wrong_frame(modelled)
 
     def as_json(self) -> dict[str, Any]:
         """What `mm545x replay --json` prints."""

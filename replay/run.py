@@ -29,6 +29,7 @@ from .display.layout import Chip, Layout, built_in_layout
 from .display.layoutfile import load_layout
 from .history import History, outputs_over_time
 from .lazy_list import not_yet_made
+from .outputs import with_outputs_compared
 from .result import Equipment, Replay
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ def replay_equipment(
     clock: str | None = None,
     data: str | Sequence[str] | None = None,
     enable: str | Sequence[str] | None = None,
+    out: str | Sequence[str] | None = None,
     **reading: Any,
 ) -> Equipment:
     """Replay all the chips that share a CLOCK, and the display that they drive together.
@@ -101,6 +103,8 @@ def replay_equipment(
         clock: The name of the CLOCK channel. By default, it is found by its usual names.
         data: The same for each chip's DATA.
         enable: The same for each chip's ENABLE. With "none", ENABLE is taken as low.
+        out: For each chip, the bus in a simulator's VCD that has its outputs. It is compared with
+            the frames, and `Replay.difference` is where it first departs from them.
         reading: `sample_rate`, `time_unit` or `threshold`, as for `read_capture`.
     """
     if layout is not None and not isinstance(layout, Layout):
@@ -118,12 +122,18 @@ def replay_equipment(
             "asynchronous: use `core='filtered'`"
         )
     request = make_request(**reading)
+    buses = _as_list(out)
+    if buses and len(buses) != len(parts):
+        raise InputError(f"give `out` once for each chip: {len(parts)} times, not {len(buses)}")
+    outs = [(name, each.output_count) for name, each in zip(buses, parts, strict=False)]
 
     if _is_files(capture):
         with step(0, _READING):
-            captures = read_chips(capture, pins, layout.wires, request)
+            captures = read_chips(capture, pins, layout.wires, request, outs)
+        if (bus := captures[0].out) and bus.times[0] == 0:
+            from_power_on = True  # as a simulation is
     else:
-        _refuse_for_no_file({"clock": clock, "data": data, "enable": enable, **reading})
+        _refuse_for_no_file({"clock": clock, "data": data, "enable": enable, "out": out, **reading})
         captures = [_in_memory(capture, len(parts), layout)]
         if not isinstance(capture, Capture) and captures[0].times[0] == 0:
             from_power_on = True  # as the changes of a `Host` or a `Model` are
@@ -140,7 +150,7 @@ def replay_equipment(
                 builds[index],
                 from_power_on=from_power_on,
             )
-        diagnoses.append(diagnosis)
+        diagnoses.append(with_outputs_compared(diagnosis, captures[index], chip_part))
 
     chips = []
     for index, diagnosis in enumerate(diagnoses):
@@ -166,6 +176,7 @@ def replay_equipment(
                 cause=cause.finding.kind if cause else None,
                 advice=diagnosis.advice,
                 bad_burst=cause.burst if cause else None,
+                difference=diagnosis.difference,
                 history=History(
                     latched=diagnosis.latched,
                     meant=cause.meant if cause else None,

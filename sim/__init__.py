@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .checkup import check_up, compare_with_model
+from .cocotb_monitor import CocotbMonitor
 from .compare import Difference
 from .host import Host
 from .model import Change, Frame, Model
@@ -29,6 +30,7 @@ else:
 
 __all__ = [
     "Change",
+    "CocotbMonitor",
     "Difference",
     "Frame",
     "Host",

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from array import array
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from itertools import chain, islice, tee
@@ -9,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
+from amaranth import Value, ValueLike
 from amaranth.sim import Simulator
 
 from mm545x import InputError, ToolError
@@ -20,17 +22,20 @@ from mm545x.gateware.sampling import SYS_CLOCK
 from mm545x.parts import Part
 from mm545x.progress import report
 
-from .arrays import Levels, Times, changes_in
-from .compare import Difference, RecentClocks, Shown, first_difference
-from .engine.anatomy import Anatomy, elaborated
+from .arrays import Levels, Times, before_rises, changes_in
+from .compare import Comparison, Difference, Shown, first_difference
+from .dimmed import DimmedComparison
+from .engine.anatomy import Anatomy, elaborated, watchable
 from .engine.clocks import clocks_for
 from .engine.compiled import Compiled
 from .engine.compiler import find_compiler
-from .engine.player import Player, pins_of
+from .engine.player import Player, pins_of, watched_of
 from .engine.waveform import recording
 from .model import Change, Frame
+from .watch import require_width
 
 _ENDLESS = 1e-3  # seconds that stand for an infinite `latency`, since the run has to end
+_DIMMERS_PERIODS = 100e-6  # seconds, in which our own dimmer lights at least twice
 _WORTH_COMPILING = 2_000  # changes: Amaranth's simulator plays fewer in under a second
 _REPORT_EVERY = 200  # changes or frames, between two reports of progress
 
@@ -65,8 +70,10 @@ def simulate(
             `{"video": 25e6}`. A domain that nothing clocks raises `InputError`.
         vcd: a file for the waveform. A GTKWave file is written beside it, with the suffix .gtkw.
     """
-    run_on = _usual_latency(design, sys_clock)
-    return list(_watch(design, changes, sys_clock=sys_clock, clocks=clocks, run_on=run_on, vcd=vcd))
+    run_on, watched = _usual_latency(design, sys_clock), watched_of(design)
+    return list(
+        _watch(design, watched, changes, sys_clock=sys_clock, clocks=clocks, run_on=run_on, vcd=vcd)
+    )
 
 
 def find_difference(
@@ -78,6 +85,8 @@ def find_difference(
     sys_clock: float | None = None,
     clocks: Mapping[str, float] | None = None,
     vcd: PathLike | None = None,
+    dimmed: bool = False,
+    backplane: ValueLike | None = None,
 ) -> Difference | None:
     """Where `design` first departs from `frames`, or `None` if it shows them and nothing else.
 
@@ -92,19 +101,29 @@ def find_difference(
         sys_clock: as for `simulate`.
         clocks: as for `simulate`.
         vcd: as for `simulate`. The waveform also has the outputs of `frames`, as `expected`.
+        dimmed: whether a dimmer chops `out`. The run then goes on for 100 µs at least.
+        backplane: an LCD's backplane. An output is then on while it has the other level.
     """
-    if not hasattr(design, "heartbeat"):
-        frames = _without_repeats(frames)
+    out, *heartbeat = watched_of(design)
+    if backplane is not None:
+        level = watchable("backplane", backplane)
+        require_width("backplane", len(level), 1)
+        out ^= level.replicate(len(out))
     expected = None
     if vcd is not None:
         frames, expected = tee(frames)
     usual_latency = _usual_latency(design, sys_clock)
     latency = usual_latency if latency is None else latency
     run_on = _ENDLESS if latency == math.inf else max(usual_latency, latency)
-    recent = RecentClocks()
+    comparison = Comparison(latency=latency, frames_late=math.inf, with_repeats=bool(heartbeat))
+    if dimmed:
+        comparison = DimmedComparison(latency=latency, frames_late=math.inf)
+        run_on = max(run_on, _DIMMERS_PERIODS)
+    rises = array("d")
     seen = _watch(
         design,
-        recent.watch(changes),
+        [out, *heartbeat],
+        _noting_rises(changes, rises),
         sys_clock=sys_clock,
         clocks=clocks,
         run_on=run_on,
@@ -112,12 +131,7 @@ def find_difference(
         expected=expected,
     )
     with closing(seen):
-        difference = first_difference(frames, seen, latency, recent.earliness)
-    if difference is not None and not recent.has_seen_changes:
-        raise InputError(
-            "`changes` is empty. If it is an iterator that was used up, make it a list"
-        )
-    return difference
+        return first_difference(comparison, frames, seen, rises=rises)
 
 
 def check_capture(
@@ -147,8 +161,13 @@ def check_capture(
             if compiled := _compile_or_say_why_not(part, options, Path(folder), vcd):
                 sys_clock = options.sampling.sys_clock
                 seen = compiled.watch(times, levels, sys_clock=sys_clock, run_on=MAX_LATENCY)
+                comparison = Comparison(
+                    latency=MAX_LATENCY, frames_late=math.inf, with_repeats=True
+                )
+                rises = array("d", times[before_rises(levels) + 1].tobytes())
                 with closing(seen):
-                    return first_difference(frames, _reporting(seen, times), MAX_LATENCY)
+                    reporting = _reporting(seen, times)
+                    return first_difference(comparison, frames, reporting, rises=rises)
     changes = _reporting(changes_in(times, levels), times)
     return find_difference(make_core(part, options), changes, frames, vcd=vcd)
 
@@ -179,12 +198,16 @@ def _reporting(events: Iterable[Event], times: Times) -> Iterator[Event]:
         yield event
 
 
-def _without_repeats(frames: Iterable[Frame]) -> Iterator[Frame]:
-    outputs: tuple[int, ...] = ()
-    for frame in frames:
-        if frame.outputs != outputs:
-            outputs = frame.outputs
-            yield frame
+def _noting_rises(changes: Iterable[Change], rises: "array[float]") -> Iterator[Change]:
+    before = None
+    for change in changes:
+        if before is not None and change.clock and not before.clock:
+            rises.append(change.time)
+        yield (before := change)
+    if before is None:
+        raise InputError(
+            "`changes` is empty. If it is an iterator that was used up, make it a list"
+        )
 
 
 def _usual_sys_clock(design: Any) -> float:
@@ -203,6 +226,7 @@ def _usual_latency(design: Any, sys_clock: float | None) -> float:
 
 def _watch(
     design: Any,
+    watched: list[Value],
     changes: Iterable[Change],
     *,
     sys_clock: float | None,
@@ -224,6 +248,7 @@ def _watch(
     origin = first[0].time if first else 0.0
     player = Player(
         design,
+        watched,
         anatomy,
         clocks_for(anatomy, pins_of(design).values(), sys_clock, clocks or {}),
         chain(first, later),

@@ -8,7 +8,7 @@ from typing import Protocol
 from mm545x.parts import Part
 from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS
 
-from .compare import Difference, Shown, first_difference
+from .compare import Comparison, Difference, Shown, first_difference
 from .host import Host
 from .model import Change, Model
 
@@ -66,7 +66,8 @@ def compare_with_model(
 
     # A board keeps the order of the changes, but not their times, so their indexes stand in.
     numbered = [change._replace(time=index) for index, change in enumerate(changes)]
-    difference = first_difference(Model(device.part).play(numbered), seen, latency=0)
+    comparison = Comparison(latency=0, with_repeats=True)
+    difference = first_difference(comparison, Model(device.part).play(numbered), seen)
     if difference is None:
         return None
     return replace(difference, time=changes[int(difference.time)].time)

@@ -38,6 +38,7 @@ class Change(NamedTuple):
 
 
 PINS = ("clock", "data", "enable_n", "reset")
+LOW_LETTERS, HIGH_LETTERS = "0lL", "1hH"  # how simulators write a level, VHDL's weak ones too
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +67,7 @@ class Model:
     Attributes:
         part: the chip.
         frames: all that it has latched.
+        outputs: the outputs that are on now.
         count: how many clocks of a frame it has had, or 0 while it waits for a start bit.
         changes: all that `set_pins` was given, in the form that `replay` takes.
     """
@@ -74,6 +76,7 @@ class Model:
         self.part = find_part(part)
         self.frames: list[Frame] = []
         self.changes: list[Change] = []
+        self.outputs: tuple[int, ...] = ()
         self.count = 0
         self._resync_idle = resync_idle
         self._bits: list[int] = []
@@ -84,6 +87,11 @@ class Model:
         """RESET: forget the frame under way, and keep the outputs."""
         self.count = 0
         self._bits = []
+
+    def power_on_reset(self) -> None:
+        """Forget the frame under way, and turn every output off."""
+        self.reset()
+        self.outputs = ()
 
     def edge(self, time: float, data: int, enable_n: int = 0) -> None:
         """Take a rising edge of CLOCK.
@@ -105,7 +113,8 @@ class Model:
             self._bits.append(self.count)
         self.count += 1
         if self.count == FRAME_CLOCKS:
-            self.frames.append(Frame(time, tuple(self._bits), self.part.outputs_of(self._bits)))
+            self.outputs = self.part.outputs_of(self._bits)
+            self.frames.append(Frame(time, tuple(self._bits), self.outputs))
             self.reset()
 
     def play(self, changes: Iterable[Change]) -> list[Frame]:
@@ -141,11 +150,6 @@ class Model:
         changes = [after] if self.changes else [before, after]
         self.changes += changes
         self.play(changes)
-
-    @property
-    def outputs(self) -> tuple[int, ...]:
-        """The outputs that are on now."""
-        return self.frames[-1].outputs if self.frames else ()
 
     def levels(self, backplane_in: int) -> tuple[int, ...]:
         """The level on each output pin of an LCD driver, in order.

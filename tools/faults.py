@@ -12,6 +12,7 @@ CHECKS = {
     ],
     "proof": [_FORMAL.format("protocol"), "-k", "not core_matches or MM5450 or M5482"],
     "host proof": [_FORMAL.format("free_running_host"), "-k", "what_the_host_sent"],
+    "monitor": ["tests/sim/test_monitor.py", "tests/replay/test_out.py"],
     "finder": [_GATEWARE.format("finder"), "-k", "not every_board"],
     "finder proof": [_FORMAL.format("finder"), "-k", "not window or 48000000"],
     "dimming": [_GATEWARE.format("dimming")],
@@ -70,6 +71,18 @@ def _without(module: str, **values: str) -> list[Fault]:
 
 
 FAULTS = [
+    *_in(
+        "sim/compare.py",
+        "monitor",
+        ("a frame behind passes", "return is_overtaken or time", "return time"),
+        ("a reset forgives all", "self._cut_off + waiting", "waiting"),
+        ("x is never a fault", "if self._has_started and self._unknown", "if False"),
+    ),
+    *_in(
+        "sim/dimmed.py",
+        "monitor",
+        ("a lamp need never light", "was_dark and unlit <= ever_lit", "True"),
+    ),
     *_in(
         "gateware/finder.py",
         "finder",

@@ -76,6 +76,23 @@ def write_vcd_and_csv(
             table.write(f"{nanoseconds / 1e9:.9f},{clock},{data}\n")
 
 
+def write_dump(path: Path, frames: int, *, with_bus: bool) -> None:
+    """Write a simulator's VCD of `dense`, perhaps with an MM5450's outputs as `lamps`."""
+    period, half = 2000, 1000  # nanoseconds
+    with path.open("w") as dump:
+        dump.write('$timescale 1 ns $end\n$var wire 1 ! CLK $end\n$var wire 1 " DATA $end\n')
+        dump.write('$var wire 34 # lamps [33:0] $end\n$enddefinitions $end\n#0\nb0 #\n0!\n0"\n')
+        time = period
+        for frame in (frame.tolist() for chunk in _random_frames(frames) for frame in chunk):
+            dump.writelines(
+                f'#{start}\n0!\n{bit >> 1}"\n#{start + half}\n1!\n'
+                for start, bit in zip(range(time, 2**63, period), frame, strict=False)
+            )
+            time += period * FRAME_CLOCKS
+            if with_bus:
+                dump.write(f"b{''.join(str(bit >> 1) for bit in frame[34:0:-1])} #\n")
+
+
 def _changes(chunks: Iterator[np.ndarray]) -> Iterator[tuple[int, int, int]]:
     """For each sample that differs from the one before: its index, itself, and the changed bits."""
     done = 0

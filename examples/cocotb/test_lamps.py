@@ -1,50 +1,56 @@
-"""A cocotb test of the generated Verilog, against the golden model. Run this file with Python.
+"""Checks the Verilog system in counter.v with cocotb. Run it with `pytest test_lamps.py`.
 
 It needs cocotb 2 and Icarus Verilog.
 """
 
-import random
 from pathlib import Path
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import FallingEdge, RisingEdge
+from cocotb.triggers import ClockCycles
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
 from mm545x.gateware import Options, generate_verilog
-from mm545x.sim import Model
+from mm545x.sim import CocotbMonitor
+
+
+async def reset_and_run(dut, cycles):
+    dut.sys_rst.value = 1
+    await ClockCycles(dut.sys_clk, 3)
+    dut.sys_rst.value = 0
+    await ClockCycles(dut.sys_clk, cycles)
 
 
 @cocotb.test()
-async def the_lamps_follow_the_model(dut):
-    model, dice = Model("MM5450"), random.Random(5450)
-    Clock(dut.sys_clk, 20, unit="ns").start(start_high=False)
-    dut.clock.value = 0  # as the model's pins start
-    await RisingEdge(dut.sys_clk)
-    await FallingEdge(dut.sys_clk)
-    for _ in range(2000):
-        pins = {"clock": dice.random() < 0.5, "data": dice.random() < 0.5}
-        pins["enable_n"] = dice.random() < 0.1
-        model.set_pins(**pins)
-        for name, level in pins.items():
-            dut[name].value = level
-        await FallingEdge(dut.sys_clk)
-        assert dut.out.value == sum(1 << (output - 1) for output in model.outputs)
-    assert len(model.frames) > 10
+async def the_lamps_count(dut):
+    monitor = CocotbMonitor(
+        "MM5450", clock=dut.clock, data=dut.data, out=dut.lamps, power_on_reset=dut.sys_rst
+    )
+    monitor.start()
+    Clock(dut.sys_clk, 1, unit="us").start()
+    await reset_and_run(dut, 320)
+    await reset_and_run(dut, 160)
+
+    monitor.check()
+    assert [frame.outputs for frame in monitor.frames] == [(), (1,), (2,), (1, 2), (), (1,)]
 
 
-if __name__ == "__main__":
-    source = Path("build/mm5450.v")
-    source.parent.mkdir(exist_ok=True)
-    source.write_text(generate_verilog("MM5450", Options(core="synchronous")))
+def test_lamps():
+    core = Path("build/mm5450.v")
+    core.parent.mkdir(exist_ok=True)
+    core.write_text(generate_verilog("MM5450", Options(core="synchronous"), sys_reset=True))
     runner = get_runner("icarus")
     runner.build(
-        sources=[source],
-        hdl_toplevel="mm5450",
+        sources=[Path(__file__).with_name("counter.v"), core],
+        hdl_toplevel="counter",
         build_dir="build/cocotb",
         timescale=("1ns", "1ns"),
         always=True,
     )
-    _, failures = get_results(runner.test(test_module="test_lamps", hdl_toplevel="mm5450"))
-    raise SystemExit(failures)
+    results = runner.test(test_module="test_lamps", hdl_toplevel="counter")
+    assert get_results(results) == (1, 0)  # one test, and no failure
+
+
+if __name__ == "__main__":
+    test_lamps()

@@ -48,6 +48,22 @@ class Wire(NamedTuple):
         return levels[np.searchsorted(self.times, times, "right")]
 
 
+class Bus(NamedTuple):
+    """A design's outputs over time. In each word, the lowest bit is output 1.
+
+    Attributes:
+        name: What the user called it.
+        times: When it changes, in seconds.
+        high: The outputs that are 1 from each of those times on.
+        unknown: Those that are x or z.
+    """
+
+    name: str
+    times: Times
+    high: NDArray[np.uint64]
+    unknown: NDArray[np.uint64]
+
+
 @dataclass(frozen=True, eq=False)
 class Capture:
     """One chip's pins over time.
@@ -63,6 +79,7 @@ class Capture:
         floating: Like `levels`, for the pins that are x or z. It is `None` if none ever is.
         voltages: For each pin that was captured in volts, its levels and the time of its edges.
         wires: By name, the other channels that a layout asked for.
+        out: The chip's outputs, if a bus was named for them.
         files: Those that it was read from.
     """
 
@@ -75,6 +92,7 @@ class Capture:
     floating: Levels | None = None
     voltages: Mapping[str, Voltages] = field(default_factory=dict)
     wires: Mapping[str, Wire] = field(default_factory=dict)
+    out: Bus | None = None
     files: tuple[Path, ...] = ()
 
     def changes(self) -> Iterator[Change]:

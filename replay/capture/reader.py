@@ -7,6 +7,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
@@ -17,7 +18,8 @@ from mm545x.files import PathLike, encoding_of, errors_naming
 from mm545x.progress import equal_step
 from mm545x.quantity import require_within
 
-from .capture import Capture
+from .buses import bits_of_bus, bus_of, pieces_of
+from .capture import Bus, Capture
 from .channels import Channel, ChannelNames, choose, instruments_names, named
 from .chips import capture_of_chip, wire_of
 from .recording import MAX_WIDTH, Recording, Request, Source, merged
@@ -100,13 +102,21 @@ def files_of(paths: Paths) -> list[PathLike]:
 
 
 def read_chips(
-    paths: Paths, chips: Sequence[ChannelNames], wires: Sequence[str], request: Request
+    paths: Paths,
+    chips: Sequence[ChannelNames],
+    wires: Sequence[str],
+    request: Request,
+    outs: Sequence[tuple[str, int]] = (),
 ) -> list[Capture]:
-    """A capture for each chip, each with the channels named in `wires` too."""
+    """A capture for each chip, each with the channels named in `wires` too.
+
+    `outs` may have the name and the width of each chip's bus of outputs.
+    """
     files = files_of(paths)
     try:
         absolute = tuple(Path(file).absolute() for file in files)
-        return [replace(chip, files=absolute) for chip in _read_chips(files, chips, wires, request)]
+        captures = _read_chips(files, chips, wires, request, outs)
+        return [replace(capture, files=absolute) for capture in captures]
     except MemoryError:
         pass  # leaving the handler frees what has been read
     with errors_naming(", ".join(map(str, files))):
@@ -114,7 +124,11 @@ def read_chips(
 
 
 def _read_chips(
-    files: Sequence[PathLike], chips: Sequence[ChannelNames], wires: Sequence[str], request: Request
+    files: Sequence[PathLike],
+    chips: Sequence[ChannelNames],
+    wires: Sequence[str],
+    request: Request,
+    outs: Sequence[tuple[str, int]],
 ) -> list[Capture]:
     all_names = ", ".join(map(str, files))
     with ExitStack() as stack:
@@ -130,7 +144,10 @@ def _read_chips(
             }
             wanted = _each_once([*of_chips, of_wires])
             _require_distinct(of_chips)
-        pieces = _read(files, sources, wanted)
+            if outs:
+                pieces, buses = _read_with_buses(sources, channels, wanted, outs)
+        if not outs:
+            pieces, buses = _read(files, sources, wanted), []
 
     with errors_naming(all_names):
         recording = _with_origin_noted(merged(pieces))
@@ -138,7 +155,8 @@ def _read_chips(
         read_wires = {
             name: wire_of(recording, wanted.index(channel)) for name, channel in of_wires.items()
         }
-        return [capture_of_chip(recording, wanted, chosen, read_wires) for chosen in of_chips]
+        captures = [capture_of_chip(recording, wanted, chosen, read_wires) for chosen in of_chips]
+    return [replace(capture, out=bus) for capture, bus in zip_longest(captures, buses)]
 
 
 def _channels_of(files: Sequence[PathLike], sources: Sequence[Source]) -> list[Channel]:
@@ -199,6 +217,25 @@ def _read(
             with errors_naming(path), equal_step(number, len(files)):
                 pieces.append((source.read([wanted[place] for place in places]), places))
     return pieces
+
+
+def _read_with_buses(
+    sources: Sequence[Source],
+    channels: Sequence[Channel],
+    wanted: Sequence[Channel],
+    outs: Sequence[tuple[str, int]],
+) -> tuple[list[tuple[Recording, list[int]]], list[Bus]]:
+    """What `_read` gives, and each of these buses, from one pass through the file."""
+    if len(sources) > 1 or sources[0].read_groups is None:
+        raise InputError("`out` needs a simulator's waveform, as one VCD file")
+    bits = [bits_of_bus(channels, name, width) for name, width in outs]
+    groups = [piece for each in bits for piece in pieces_of(each)]
+    recordings = iter(sources[0].read_groups([wanted, *groups]))
+    pins = [(next(recordings), list(range(len(wanted))))]
+    return pins, [
+        bus_of(name, each, [next(recordings) for _ in pieces_of(each)])
+        for (name, _), each in zip(outs, bits, strict=True)
+    ]
 
 
 def _refuse_unheeded(request: Request, recording: Recording) -> None:

@@ -77,11 +77,13 @@ class Source(NamedTuple):
         channels: All that it has.
         read: Reads the rest of the file, for some of those channels.
         columns: How many it has, if it is a table.
+        read_groups: The same as `read` for several groups of channels at once, if it has buses.
     """
 
     channels: Sequence[Channel]
     read: Callable[[Sequence[Channel]], Recording]
     columns: int = 0
+    read_groups: Callable[[Sequence[Sequence[Channel]]], list[Recording]] | None = None
 
 
 class BadTimes(InputError):

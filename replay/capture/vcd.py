@@ -83,18 +83,18 @@ def open_vcd(text: Text, request: Request) -> Source:
         )
     rate = request.sample_rate or find_sample_rate(" ".join(tokens.remarks))
 
-    def read(chosen: Sequence[Channel]) -> Recording:
-        changes = Changes(header.codes, chosen, ticks_per_second)
+    def read_groups(groups: Sequence[Sequence[Channel]]) -> list[Recording]:
+        changes = Changes(header.codes, groups, ticks_per_second)
         changes.read(Block(tokens.line, f"{' '.join(first_changes)}\n".encode()))
         for block in text.blocks(tokens.line + 1):
             changes.read(block)
-        end = changes.finish()
-        period = 1 / rate if rate else min(changes.recorder.guess_sample_period(), _COARSEST_GUESS)
+        end, recorders = changes.finish(), [group.recorder for group in changes.groups]
+        period = 1 / rate if rate else min(recorders[0].guess_sample_period(), _COARSEST_GUESS)
         period = max(period, 1 / ticks_per_second)
-        recording = changes.recorder.finish(end, period, heeded=("sample_rate", "time_unit"))
-        return replace(recording, origin=changes.origin / Fraction(ticks_per_second))
+        origin, heeded = changes.origin / Fraction(ticks_per_second), ("sample_rate", "time_unit")
+        return [replace(each.finish(end, period, heeded), origin=origin) for each in recorders]
 
-    return Source(header.channels, read)
+    return Source(header.channels, lambda chosen: read_groups([chosen])[0], read_groups=read_groups)
 
 
 def _read_header(tokens: _Tokens) -> tuple[_Header, list[str]]:

@@ -2,47 +2,98 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mm545x import InputError
 from mm545x.quantity import MAX_NUMBER_LENGTH
+from mm545x.sim.model import HIGH_LETTERS, LOW_LETTERS
 
 from .channels import Channel
 from .fields import EXACT_IN_A_FLOAT, Eights, Fields, Places
 from .recording import Recorder, States, origin_for
 from .text import META_LINE, Block, NotPlain, quoted, require
 
-# VHDL's weak and undefined levels are among these.
-_LOW, _HIGH, _UNKNOWN = set("0lL"), set("1hH"), set("xXzZuUwW-")
+_LOW, _HIGH, _UNKNOWN = set(LOW_LETTERS), set(HIGH_LETTERS), set("xXzZuUwW-")
 _LEVELS = _LOW | _HIGH | _UNKNOWN
 _VECTOR_KINDS = "bBrRsS"  # these values stand apart from their codes
 _DUMPS = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff")
 _MAX_KEY_LENGTH = 8
 
+Flags = NDArray[np.bool_]
+
+
+def _among(letters: Collection[str]) -> Flags:
+    """A table that says of each byte whether it is one of these letters."""
+    return np.array([chr(byte) in letters for byte in range(256)])
+
+
+_IS_HIGH, _IS_UNKNOWN, _IS_LEVEL = _among(_HIGH), _among(_UNKNOWN), _among(_LEVELS)
+_IS_VECTOR_KIND = _among(_VECTOR_KINDS)
+
+
+class _Values(NamedTuple):
+    """A block's values: the key of each one's code, and where its digits begin and end."""
+
+    keys: Eights
+    firsts: Places
+    lasts: Places
+
+
+class _Group:
+    """Channels that are recorded together, and their `state` so far."""
+
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self.channels, self._width = channels, len(channels)
+        self.recorder = Recorder(self._width)
+        self.state = (2**self._width - 1) << self._width  # every channel starts as x
+
+    def bits_of(self, number: int) -> tuple[int, int]:
+        """Those of the state that say that this channel is high, and that it is x or z."""
+        return 1 << number, 1 << (self._width + number)
+
+    def states_after(self, values: _Values, letters: NDArray[np.uint8]) -> States:
+        """The state now, and then after each of these values."""
+        word = self.recorder.type.type
+        toggles = np.zeros(len(values.keys) + 1, word)
+        toggles[0] = self.state
+        places_of = cache(lambda code: np.flatnonzero(values.keys == np.uint64(_key(code))))
+        for number, channel in enumerate(self.channels):
+            places = places_of(channel.source)
+            firsts, wanted = values.firsts[places], values.lasts[places] - channel.bit
+            digits = letters[np.maximum(firsts, wanted)]
+            digits[(wanted < firsts) & (digits == ord("1"))] = ord("0")  # see `Changes._set`
+            require(_IS_LEVEL[digits].all())
+            high, unknown = map(word, self.bits_of(number))
+            own = (_IS_HIGH * high | _IS_UNKNOWN * unknown)[digits]
+            toggles[places + 1] |= own ^ np.r_[toggles[:1] & (high | unknown), own][:-1]
+        return np.bitwise_xor.accumulate(toggles)
+
 
 class Changes:
-    """Feeds `recorder` from the blocks that it is given. Within one time, the last value stands."""
+    """Feeds `groups` from the blocks that it is given. Within one time, the last value stands."""
 
     def __init__(
-        self, codes: Collection[str], chosen: Sequence[Channel], ticks_per_second: float
+        self, codes: Collection[str], groups: Sequence[Sequence[Channel]], ticks_per_second: float
     ) -> None:
-        self._width = len(chosen)
-        self.recorder = Recorder(self._width)
-        self._chosen, self._ticks_per_second = chosen, ticks_per_second
-        self._channels_of_code: dict[int | str, list[int]] = {code: [] for code in codes}
-        for number, channel in enumerate(chosen):
-            self._channels_of_code[channel.source].append(number)
+        self.groups = [_Group(channels) for channels in groups]
+        self._ticks_per_second = ticks_per_second
+        self._channels_of_code: dict[int | str, list[tuple[_Group, int]]] = {c: [] for c in codes}
+        for group in self.groups:
+            for number, channel in enumerate(group.channels):
+                self._channels_of_code[channel.source].append((group, number))
         self._all_keys = np.sort(np.array([_key(code) for code in codes], np.uint64))
 
-        self._state = (2**self._width - 1) << self._width  # every channel starts as x
         self.origin = Fraction(0)  # the tick that the others are counted from
         self._now: float | None = None  # in ticks
         self._line = 0
         self._vector: str | None = None  # a value whose code is still to come
         self._in_comment = False
         self._in_dump = False
+        self._has_values = False
 
     def read(self, block: Block) -> None:
         try:
@@ -58,56 +109,47 @@ class Changes:
             raise self._unknown_signal(self._vector)
         if self._in_dump or self._now is None:
             raise self._error("cut short before its first value changes end")
-        self._record([self._now], [self._state])
+        self._record([self._now], [[group.state] for group in self.groups])
         return self._now / self._ticks_per_second
 
-    def _record(self, ticks: Sequence[float], states: Sequence[int]) -> None:
+    def _record(self, ticks: Sequence[float], states: Sequence[Sequence[int] | States]) -> None:
+        """`states` has a row for each group."""
         times = np.asarray(ticks, float) / self._ticks_per_second
-        self.recorder.extend(times, np.asarray(states, self.recorder.type))
+        for group, row in zip(self.groups, states, strict=True):
+            group.recorder.extend(times, np.asarray(row, group.recorder.type))
 
     def _all_at_once(self, block: Block) -> None:
-        """For a block that has only times that go forwards, and ones and zeros of single bits."""
-        any_is_unknown = self._state >> self._width
-        require(self._now is not None and self._vector is None and not any_is_unknown)
+        """For a block that has only values, and times that go forwards."""
+        require(self._now is not None and self._has_values and self._vector is None)
         require(not (self._in_comment or self._in_dump or self.origin))
         fields = Fields(block.content)
-        first_letters, ends, lengths = _tokens_of(fields)
-        is_time = first_letters == ord("#")
+        starts, ends = _tokens_of(fields)
+        starts, lasts, code_starts, ends = _with_vectors_joined(fields, starts, ends)
+        is_time = (fields.bytes[starts] == ord("#")) & (code_starts == starts + 1)
         at_times, at_values = np.flatnonzero(is_time), np.flatnonzero(~is_time)
         require(len(at_times) and len(at_values))
 
+        lengths = ends - code_starts
         ticks = np.r_[self._now, fields.integers(ends[at_times], lengths[at_times])]
         require((ticks[1:] > ticks[:-1]).all() and ticks[-1] < EXACT_IN_A_FLOAT)
 
-        levels = first_letters[at_values] - np.uint8(ord("0"))
         code_lengths = lengths[at_values]
-        require(levels.max() <= 1)
         require(code_lengths.min() > 0 and code_lengths.max() <= _MAX_KEY_LENGTH)
-        states = self._states_after(levels, fields.last_bytes(ends[at_values], code_lengths))
+        keys = fields.last_bytes(ends[at_values], code_lengths)
+        require((self._all_keys.take(self._all_keys.searchsorted(keys), mode="clip") == keys).all())
+        values = _Values(keys, starts[at_values], lasts[at_values])
+        states = [group.states_after(values, fields.bytes) for group in self.groups]
 
         # Each time ends the one before, whose state is that after all the values so far.
         values_before = at_times - np.arange(len(at_times))
-        self._record(ticks[:-1], states[values_before])
-        self._now, self._state = ticks[-1], int(states[-1])
-
-    def _states_after(self, levels: NDArray[np.uint8], keys: Eights) -> States:
-        """The state now, and then after each of these values. `keys` stand for their codes."""
-        toggles = np.zeros(len(keys) + 1, self.recorder.type)
-        toggles[0] = self._state
-        is_chosen = np.zeros(len(keys), bool)
-        for number, channel in enumerate(self._chosen):
-            is_this_channel = keys == np.uint64(_key(str(channel.source)))
-            places = np.flatnonzero(is_this_channel)
-            require(channel.bit == 0 or not len(places))
-            level_before = np.uint8((self._state >> number) & 1)
-            changed = np.diff(levels[places], prepend=level_before) & 1
-            toggles[places + 1] |= changed.astype(toggles.dtype) << number
-            is_chosen |= is_this_channel
-        require(np.isin(keys[~is_chosen], self._all_keys).all())
-        return np.bitwise_xor.accumulate(toggles)
+        self._record(ticks[:-1], [row[values_before] for row in states])
+        self._now = ticks[-1]
+        for group, row in zip(self.groups, states, strict=True):
+            group.state = int(row[-1])
 
     def _token_by_token(self, block: Block) -> None:
-        ticks, states = [], []
+        ticks = []
+        states: list[list[int]] = [[] for _ in self.groups]
         for token in self._tokens(block):
             first_letter, rest = token[0], token[1:]
             if self._in_comment:
@@ -117,9 +159,10 @@ class Changes:
                 self._vector = None
             elif first_letter == "#":
                 before, self._now = self._now or 0, self._time(token)
-                if self._now > before:
+                if self._now > before and self._has_values:
                     ticks.append(before)
-                    states.append(self._state)
+                    for group, row in zip(self.groups, states, strict=True):
+                        row.append(group.state)
                 self._in_dump = False  # some writers never end their $dumpvars
             elif first_letter in _LEVELS:
                 self._set(token, value=first_letter, code=rest)
@@ -157,16 +200,17 @@ class Changes:
     def _set(self, token: str, value: str, code: str) -> None:
         if code not in self._channels_of_code:
             raise self._unknown_signal(token)
-        for number in self._channels_of_code[code]:
+        self._has_values = True
+        for group, number in self._channels_of_code[code]:
             # A short vector is padded with zeros, or with its first digit if that is x or z.
-            bit = self._chosen[number].bit
+            bit = group.channels[number].bit
             digit = value[-1 - bit] if bit < len(value) else value[:1].replace("1", "0")
-            high, unknown = 1 << number, 1 << (self._width + number)
-            self._state &= ~(high | unknown)
+            high, unknown = group.bits_of(number)
+            group.state &= ~(high | unknown)
             if digit in _HIGH:
-                self._state |= high
+                group.state |= high
             elif digit in _UNKNOWN:
-                self._state |= unknown
+                group.state |= unknown
             elif digit not in _LOW:
                 raise self._error(f"{quoted(value)} is not a logic level")
 
@@ -177,14 +221,42 @@ class Changes:
         return InputError(f"line {self._line}: {cause}")
 
 
-def _tokens_of(fields: Fields) -> tuple[NDArray[np.uint8], Places, Places]:
-    """Each token's first letter, and the end and the length of the rest of it."""
+def _tokens_of(fields: Fields) -> tuple[Places, Places]:
+    """Where each token starts, and the place after its end."""
     ends = np.flatnonzero(fields.bytes <= ord(" "))
     require(np.isin(fields.bytes[ends], list(b" \n\t"), kind="table").all())
-    lengths = np.diff(ends, prepend=-1) - 1
-    if lengths.min() == 0:  # white space follows white space
-        ends, lengths = ends[lengths > 0], lengths[lengths > 0]
-    return fields.bytes[ends - lengths], ends, lengths - 1
+    starts = np.r_[0, ends[:-1] + 1]
+    is_token = starts < ends  # unless white space follows white space
+    return (starts, ends) if is_token.all() else (starts[is_token], ends[is_token])
+
+
+def _with_vectors_joined(
+    fields: Fields, starts: Places, ends: Places
+) -> tuple[Places, Places, Places, Places]:
+    """For each value, its first digit and its last, and the start and the end of its code.
+
+    A time has its # for a digit, and its number for a code.
+    """
+    letters = fields.bytes[starts]
+    # A code may begin like a vector too. So in a run of such tokens, every other one is a vector.
+    alike = np.flatnonzero(_IS_VECTOR_KIND[letters])
+    run_starts = np.maximum.accumulate(np.where(np.diff(alike, prepend=-2) > 1, alike, 0))
+    vectors = alike[(alike - run_starts) % 2 == 0]
+    is_plain = _IS_LEVEL[letters] | (letters == ord("#"))
+    if not len(vectors):
+        require(is_plain.all())
+        return starts, starts, starts + 1, ends
+
+    codes = vectors + 1
+    require(codes[-1] < len(starts) and (ends[vectors] - starts[vectors] > 1).all())
+    is_plain[vectors] = is_plain[codes] = True
+    require(is_plain.all())
+    firsts, lasts, code_starts = starts.copy(), starts.copy(), starts + 1
+    firsts[codes], lasts[codes] = starts[vectors] + 1, ends[vectors] - 1
+    code_starts[codes] = starts[codes]
+    is_kept = np.ones(len(starts), bool)
+    is_kept[vectors] = False
+    return firsts[is_kept], lasts[is_kept], code_starts[is_kept], ends[is_kept]
 
 
 def _key(code: str) -> int:

@@ -10,6 +10,7 @@ from mm545x.gateware import Options
 from mm545x.parts import Part
 from mm545x.parts.catalogue import DATA_SETUP
 from mm545x.quantity import format_quantity
+from mm545x.sim import Difference
 from mm545x.sim.arrays import DATA
 
 from ..capture.capture import Capture
@@ -42,6 +43,8 @@ class Diagnosis:
     verdict: str
     idle_from: float
     ends_in_a_burst: bool
+    first_start_bit: float
+    difference: Difference | None = None
 
 
 def diagnose(
@@ -81,6 +84,7 @@ def diagnose(
 
     advice, advice_in_words = advise(capture, reading, timing, part, builds, options.sampling)
     dropped = ~clocks.framing.is_whole & (clocks.framing.starts >= 0)
+    starts = clocks.framing.starts[clocks.framing.starts >= 0]
     return Diagnosis(
         latched=latched,
         cause=cause,
@@ -90,6 +94,7 @@ def diagnose(
         verdict=_verdict(cause, findings, advice_in_words),
         idle_from=clocks.time_at(clocks.framing.ends[0] - 1) if clocks.count else -np.inf,
         ends_in_a_burst=not dropped[:-1].any() and is_within_a_frame(clocks, clocks.gaps[-1]),
+        first_start_bit=clocks.time_at(starts[0]) if len(starts) else np.inf,
     )
 
 

@@ -37,6 +37,7 @@ class FindingKind(StrEnum):
     LOW_LEVEL = "low-level"
     SLOW_EDGE = "slow-edge"
     UNEXPLAINED = "unexplained"
+    WRONG_OUT = "wrong-out"
 
 
 TIMING_KINDS = (

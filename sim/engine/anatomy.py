@@ -6,9 +6,10 @@ Amaranth has no public way to ask, so this file alone reads its inner names.
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from amaranth import ClockDomain, Fragment, Module, Signal, Value
+from amaranth import ClockDomain, Fragment, Module, Signal, Value, ValueLike
 from amaranth.hdl import ClockSignal, MemoryData, ResetSignal
 
+from mm545x import InputError
 from mm545x.gateware.timer import Timer
 
 # `==` on signals makes an expression, so a set of them is a dictionary by `id`.
@@ -30,10 +31,29 @@ def leaves_of(thing: object) -> Iterator[object]:
             yield from leaves_of(item)
 
 
+def watchable(name: str, signal: object) -> Value:
+    """`signal` as an unsigned value. Raises `InputError` if a simulator cannot wait on it."""
+    if not isinstance(signal, ValueLike):
+        raise InputError(f"`{name}` must be a signal or an expression, not {signal!r}")
+    value = Value.cast(signal)
+    for leaf in leaves_of(value):
+        if not isinstance(leaf, Signal):
+            raise InputError(
+                f"`{name}` must be made of signals, since a simulator cannot watch {leaf!r}: "
+                "assign it to a signal in the design, and give that"
+            )
+    return value.as_unsigned() if value.shape().signed else value
+
+
 def signals_in(values: Iterable[Value]) -> list[Signal]:
     """The signals that these expressions are made of, each once."""
     signals = (leaf for leaf in leaves_of(list(values)) if isinstance(leaf, Signal))
     return list(set_of(signals).values())
+
+
+def femtoseconds_of(simulator: Any) -> int:
+    """How far a simulator has run."""
+    return int(simulator._engine.now)
 
 
 def elaborated(design: Any) -> Fragment:

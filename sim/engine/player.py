@@ -7,6 +7,7 @@ from amaranth import Cat, Const, Value, ValueLike
 from amaranth.sim import SimulatorContext
 
 from mm545x import InputError
+from mm545x.parts import PARTS
 from mm545x.parts.part import numbers_in
 
 from ..compare import Shown
@@ -25,7 +26,7 @@ def pins_of(design: Any) -> dict[str, Value]:
 
 
 def watched_of(design: Any) -> list[Value]:
-    """`out`, and `heartbeat` if there is one. Each change of either is recorded."""
+    """`out`, and `heartbeat` if there is one."""
     if not hasattr(design, "out"):
         raise InputError("`design` must have an attribute `out`, with a bit for each output")
     names = [name for name in ("out", "heartbeat") if hasattr(design, name)]
@@ -37,6 +38,7 @@ class Player:
 
     Arguments:
         design: what to drive.
+        watched: the outputs, and perhaps a heartbeat. Each change of either is recorded.
         anatomy: what is inside it.
         clocks: the clocks that it needs.
         changes: the levels of its pins.
@@ -51,6 +53,7 @@ class Player:
     def __init__(
         self,
         design: Any,
+        watched: list[Value],
         anatomy: Anatomy,
         clocks: list[Clock],
         changes: Iterable[Change],
@@ -61,7 +64,9 @@ class Player:
     ) -> None:
         self.shown: list[Shown] = []
         self._pins = pins_of(design)
-        self._watched = watched_of(design)
+        self._watched = watched
+        parts = [part for part in PARTS if part.output_count == len(watched[0])]
+        self._may_have_enable = not parts or any(part.has_enable for part in parts)
         self._anatomy = anatomy
         self._clocks = clocks
         self._skipper = Skipper(anatomy, clocks, self._watched)
@@ -96,8 +101,10 @@ class Player:
                 continue
             if name in self._pins:
                 ctx.set(self._pins[name], _LEVELS[level])
-            elif name in ("clock", "data"):
-                raise InputError(f"`design` must have a signal called `{name}`, to play that pin")
+            elif name != "enable_n" or self._may_have_enable:
+                raise InputError(
+                    f"`design` must have a signal called `{name}`, since the changes use that pin"
+                )
 
     async def _run_until(self, ctx: SimulatorContext, end: int) -> None:
         self._skipper.disturb(self._now)

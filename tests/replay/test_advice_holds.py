@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
+from math import inf
 from random import Random
 
 import pytest
@@ -15,7 +16,8 @@ from mm545x.parts import find_part
 from mm545x.replay import replay
 from mm545x.replay.capture.capture import Voltages
 from mm545x.sim import Change, Host, Model
-from mm545x.sim.compare import first_difference
+from mm545x.sim.arrays import before_rises
+from mm545x.sim.compare import Comparison, first_difference
 from mm545x.sim.engine.compiled import Compiled
 from mm545x.sim.engine.compiler import find_compiler
 from tests.gateware.rig import assert_follows, clock_edges, with_toggles
@@ -144,7 +146,9 @@ def test_noisy_hosts(count, tmp_path_factory):
         for sys_clock in [48e6] if seed % 4 < 2 else [38.4e6, 48e6, 57.6e6]:
             pins = capture.times, capture.levels
             seen = gateware(core).watch(*pins, sys_clock=sys_clock, run_on=5e-6)
-            if first_difference(result.frames, list(seen), 5e-6):
+            rises = capture.times[before_rises(capture.levels) + 1].tolist()
+            comparison = Comparison(latency=5e-6, frames_late=inf, with_repeats=True)
+            if first_difference(comparison, result.frames, list(seen), rises=rises):
                 wrong.append((seed, sys_clock))
     assert wrong == []
     assert tally[True, True] > count / 5, "the advice must not be right just by refusing"

@@ -21,7 +21,7 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.memory import Memory
 
 from mm545x import InputError
-from mm545x.gateware import DirectCore, FilteredCore, SynchronousCore
+from mm545x.gateware import DirectCore, Driver, FilteredCore, Options, SynchronousCore
 from mm545x.gateware.timer import Timer
 from mm545x.replay import read_capture
 from mm545x.sim import Change, Host, Model, find_difference, simulate
@@ -394,3 +394,36 @@ def test_changes_that_the_model_has_used_up_are_not_blamed_on_the_design():
     frames = Model("MM5451").play(changes)
     with pytest.raises(InputError, match="make it a list"):
         find_difference(FilteredCore("MM5451"), changes, frames)
+
+
+@pytest.mark.parametrize("pin", ["enable_n", "reset"])
+def test_a_pin_that_the_design_lacks_is_named(pin):
+    design = Around(lambda m, core, out: None, "MM5450")
+    design.out = design.core.out
+    changes = Host(rate=4e6).reset() if pin == "reset" else Host().frame([1], enable_n=1)
+    with pytest.raises(InputError, match=f"`{pin}`, since the changes use that pin"):
+        find_difference(design, changes.changes, [])
+
+
+@pytest.mark.parametrize("undimmed", [(), (1,)])
+def test_a_dimmed_drivers_real_outputs(undimmed):
+    def difference(**arguments):
+        options = Options(brightness=30, undimmed=undimmed, sys_clock=6e6)
+        return find_difference(Driver("MM5451", options), changes, frames, **arguments)
+
+    changes = Host().frame([1, 2]).frame([2, 3]).frame([]).frame([1, 35]).changes
+    frames = Model("MM5451").play(changes)
+    assert difference(dimmed=True) is None and difference() is not None
+    frames[1] = replace(frames[1], outputs=(2, 3, 4))
+    assert "frame 2 was shown wrongly: output 4 should be on" in str(difference(dimmed=True))
+
+
+@pytest.mark.parametrize("is_inverted", [True, False])
+def test_an_lcds_real_outputs(is_inverted):
+    def on_glass(m, core, out):
+        m.d.comb += [core.backplane_in.eq(core.clock & is_inverted), out.eq(core.out)]
+
+    design = Around(on_glass, "MM5453")
+    design.out = Signal(33)
+    frames = Model("MM5453").play(SHORT)
+    assert (find_difference(design, SHORT, frames, backplane=design.clock) is None) == is_inverted

@@ -1,18 +1,29 @@
-import math
 import re
 import shutil
 import subprocess
 import sys
 
 import pytest
-from amaranth import Array, Cat, ClockSignal, Const, Fragment, Module, Mux, Signal, signed
+from amaranth import (
+    Array,
+    Cat,
+    ClockSignal,
+    Const,
+    Fragment,
+    Module,
+    Mux,
+    ResetInserter,
+    Signal,
+    signed,
+)
 from amaranth.lib import data
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.memory import MemoryData
 from amaranth.sim import Simulator
 
 from mm545x import InputError
-from mm545x.gateware import DirectCore, FilteredCore
+from mm545x.gateware import DirectCore, FilteredCore, SynchronousCore
+from mm545x.replay import replay
 from mm545x.sim import Monitor
 from tests.sim.engine.test_waveform import signals_in
 from tests.support import ROOT
@@ -104,7 +115,7 @@ def failure(monitor):
 def test_a_correct_design_passes_at_any_clock_rate(rate):
     monitor = sending(A, B).watch(rate=rate).run()
     assert passed(monitor) == [A, B]
-    assert math.isnan(monitor.frames[0].time)
+    assert monitor.frames[0].time == pytest.approx((71 * 4 + 0.5) / rate, rel=1e-6)
 
 
 @pytest.mark.parametrize("frames", [[()], [A, A, A], [(), A, (), (), A]])
@@ -173,9 +184,87 @@ def test_clock_may_be_any_expression_even_of_a_signal_with_no_name(wrap):
     assert passed(machine.watch(clock=wrap(fsm.ongoing("HIGH")), data=pin).run()) == [A]
 
 
-def test_out_may_be_more_than_a_frame_late():
-    machine = sending(A, B, A, C, core=one_cycle_core, cycles=1)
-    assert passed(machine.watch(out=machine.later(machine.out, 100)).run(0)) == [A, B, A, C]
+def test_out_may_be_more_than_a_frame_late_only_if_that_is_allowed():
+    def run(**allowance):
+        machine = sending(A, B, A, C, core=one_cycle_core, cycles=1)
+        return machine.watch(out=machine.later(machine.out, 100), **allowance).run(0)
+
+    assert passed(run(frames_late=1)) == [A, B, A, C]
+    assert failure(run()).startswith("frame 1 was shown too late: outputs 1 2 34 should be on")
+
+
+def one_frame_behind(machine):
+    machine.m.d.sync += (last := Signal(35)).eq(machine.out)
+    with machine.m.If(last != machine.out):
+        machine.m.d.sync += (behind := Signal(35)).eq(last)
+    return behind
+
+
+@pytest.mark.parametrize("dimmed", [False, True])
+def test_a_design_that_is_always_a_frame_behind_fails_although_its_host_goes_on(dimmed):
+    machine = sending(A, B, C, A, B, core=one_cycle_core, cycles=1)
+    out = one_frame_behind(machine) & (machine.now[2] | (not dimmed)).replicate(35)
+    assert "outputs 1 2 34 should be" in failure(machine.watch(out=out, dimmed=dimmed).run(-160))
+
+
+@pytest.mark.parametrize("cycle", [100, 144, 145, 146])
+@pytest.mark.parametrize("is_cleared", [True, False])
+def test_a_power_on_reset_in_mid_run(cycle, is_cleared):
+    phases = [*pins_for(bits_of(A, B))[:cycle], *[0] * 8, *pins_for(bits_of(C))]
+    machine = Machine(phases, cycles=1, core=one_cycle_core)
+    reset = machine.now == cycle + 1
+    machine.m.submodules += ResetInserter(reset)(core := SynchronousCore("MM5451"))
+    machine.m.d.comb += [core.clock.eq(machine.port[0]), core.data.eq(machine.port[1])]
+    monitor = machine.watch(out=core.out if is_cleared else machine.out, power_on_reset=reset).run()
+    if is_cleared:
+        assert passed(monitor) == ([A, C] if cycle < 144 else [A, B, C])
+    else:
+        assert "the power-on reset did not clear `out`" in failure(monitor)
+
+
+def test_a_reset_does_not_excuse_frames_that_were_never_shown():
+    machine = Machine([*pins_for(bits_of(A)), *[0] * 40], cycles=1, core=one_cycle_core)
+    monitor = machine.watch(out=Const(0, 35), power_on_reset=machine.now == 100).run()
+    assert failure(monitor).startswith("frame 1 was never shown")
+
+
+def dimmed(frames, fault=lambda machine, out: out, *, period=16, steady=0):
+    """A dimmer that is lit for four cycles of each period, but leaves some outputs `steady`."""
+    machine = sending(*frames, core=one_cycle_core, cycles=1)
+    machine.m.d.sync += (phase := Signal(range(period))).eq((phase + 1) % period)
+    out = fault(machine, machine.out & ((phase < 4).replicate(35) | steady))
+    return machine.watch(out=out, dimmed=True).run()
+
+
+@pytest.mark.parametrize("steady", [0, 0b10])
+@pytest.mark.parametrize("period", [7, 16, 150])
+def test_dimmed_outputs_pass_even_if_some_frames_fall_in_the_dark(period, steady):
+    frames = [A, B, (2,), (), B, A, A, (2,), B, A, B, (), A]
+    assert passed(dimmed(frames, period=period, steady=steady)) == frames
+
+
+@pytest.mark.parametrize(
+    ("frames", "fault", "message"),
+    [
+        ([A, B], lambda m, out: out & ~Const(4, 35), "frame 2 was shown wrongly: output 3 should"),
+        ([A, C, B], lambda m, out: out & 2**19 - 1 | out & 2**33, "frame 2 was never shown"),
+        ([A, B], lambda m, out: out & 0, "frame 1 was never shown"),
+        ([A, B], lambda m, out: out | out[0] << 6, "after frame 1, `out` lit although"),
+        ([A, B, A], lambda m, out: Mux(m.now < 144, out & ~Const(1, 35), out), "frame 1 was shown"),
+    ],
+)
+def test_a_dimmer_hides_no_fault(frames, fault, message, monkeypatch):
+    monkeypatch.setattr("mm545x.sim.monitor._MOST_STEPS", 400)
+    monitor = dimmed(frames, lambda machine, out: fault(machine, out)[:35])
+    assert failure(monitor).startswith(message)
+
+
+def test_the_text_and_the_changes_are_the_hosts():
+    machine = sending((2, 3), core=DirectCore("TSM5034"))
+    monitor = machine.watch("TSM5034", rate=2e6).run()
+    result = replay(monitor.changes, "TSM5034")
+    assert monitor.text == result.last_view.text == "1   "
+    assert result.frames == monitor.frames and result.findings == []
 
 
 @pytest.mark.parametrize("video", [100e3, 25.175e6])
@@ -220,11 +309,16 @@ def test_outputs_are_the_parts_own():
     assert passed(machine.watch("M5482").run()) == [(1, 15)]
 
 
-def test_an_lcd_is_checked_with_its_backplane_taken_out():
+@pytest.mark.parametrize("connected", [33, 19])
+def test_an_lcds_real_outputs_are_checked_against_its_backplane(connected):
     machine = sending(B, C, core=FilteredCore("MM5453", sys_clock=12e6))
     machine.m.d.comb += (backplane := machine.core.backplane_in).eq(machine.now[4])
-    out = machine.out ^ backplane.replicate(33)
-    assert passed(machine.watch("MM5453", out=out).run()) == [B, C]
+    out = machine.out & 2**connected - 1
+    monitor = machine.watch("MM5453", out=out, backplane=backplane).run()
+    if connected == 33:
+        assert passed(monitor) == [B, C]
+    else:
+        assert "outputs 20 21 " in failure(monitor)
 
 
 def spike(machine, cycle):
@@ -305,6 +399,9 @@ def test_it_is_an_error_if_the_monitor_never_ran():
         ({"clock": "clock"}, "`clock` must be a signal or an expression"),
         ({"clock": ClockSignal() & Signal()}, "`clock` must be made of signals"),
         ({"out": MemoryData(shape=35, depth=1, init=[])[0]}, "`out` must be made of signals"),
+        ({"backplane": Signal()}, "drives no LCD"),
+        ({"frames_late": -1}, "`frames_late` must be 0 or more"),
+        ({"clock": None}, "`clock` must be a signal"),
         ({"enable_n": Signal()}, "the MM5451 has no ENABLE pin"),
     ],
 )

@@ -125,7 +125,7 @@ EVERYTHING = {"outputs": "serial", "resync_idle": 5e-3, "reset_pad": True, "undi
 def test_the_verilog_counts_as_the_amaranth_does(brightness, tmp_path):
     host = Host(rate=3.9e6).frame([1, 33]).wait(60e-6).frame([1]).wait(60e-6)
     pulses = [n * 9.1e-6 + d for n in range(1, 14) for d in (0, 0.2e-6)]
-    changes = with_toggles(host.changes, "reset", pulses)
+    changes = with_toggles(host.changes, "reset", pulses if brightness == "sense" else [])
     options = Options(outputs="serial", brightness=brightness, undimmed=[33], sys_clock=50e6)
     wires = {"clock": "clock", "data": "data", "sys_clk": "oscillator"}
     wires |= {"brightness": "reset"} if brightness == "sense" else {}

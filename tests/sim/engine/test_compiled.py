@@ -179,6 +179,20 @@ def test_without_a_compiler_it_still_checks_and_says_so_in_one_line(
     assert check(capture(1), []).gateware == (1,)
 
 
+@pytest.mark.parametrize("has_compiler", [True, False])
+def test_both_engines_see_a_frame_that_a_spike_brings_one_quick_clock_early(
+    has_compiler, all_count_as_long, monkeypatch
+):
+    """With every output off, only its time shows that the direct core has counted the spike."""
+    if not has_compiler:
+        monkeypatch.setattr("mm545x.sim.bench.find_compiler", lambda: None)
+    clean = Host(rate=4e6).frame([]).wait(10e-6).changes
+    times, levels = arrays_of(with_toggles(clean, "clock", [2.02e-6, 2.03e-6]))
+    frames, options = Model("MM5451").play(clean), Options(core="direct")
+    difference = check_capture(find_part("MM5451"), options, times, levels, frames)
+    assert (difference.model, difference.gateware) == (None, ())
+
+
 def test_a_short_capture_needs_no_compiler_and_gets_no_hint(monkeypatch, caplog):
     monkeypatch.setattr("mm545x.sim.bench.find_compiler", None)
     assert check(capture(2)) is None
