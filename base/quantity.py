@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import Decimal
 
 from .errors import InputError
 
@@ -56,9 +57,7 @@ def parse_quantity(text: str, unit: str) -> float:
 def format_quantity(value: float, unit: str, digits: int = 3) -> str:
     """`value` with an SI prefix, such as "62.5 ns"."""
     value = float(f"{value:.{digits}g}")
-    exponent = 0
-    if value and math.isfinite(value) and unit != "°C":
-        exponent = min(max(math.floor(math.log10(abs(value)) / 3) * 3, -12), 9)
+    exponent = 0 if unit == "°C" else _exponent_for(value)
     return f"{value / 10**exponent:.{digits}g} {_PREFIXES[exponent]}{unit}"
 
 
@@ -68,10 +67,16 @@ def format_time(time: float) -> str:
 
 
 def as_typed(value: float, unit: str) -> str:
-    """`value` as it would stand in a command, such as "1.5us"."""
-    if unit == "%":
-        return f"{value:g}%"
-    return format_quantity(value, unit, 6).replace(" ", "").replace("µ", "u")
+    """`value` as it would stand in a command, such as "1.5us". It reads back exactly."""
+    exponent = 0 if unit == "%" else _exponent_for(value)
+    number = Decimal(repr(float(value))).scaleb(-exponent).normalize()
+    return f"{number:f}{_PREFIXES[exponent]}{unit}".replace("µ", "u")
+
+
+def _exponent_for(value: float) -> int:
+    if not value or not math.isfinite(value):
+        return 0
+    return min(max(math.floor(math.log10(abs(value)) / 3) * 3, -12), 9)
 
 
 def require_within(name: str, value: float, low: float, high: float, unit: str) -> None:

@@ -149,7 +149,9 @@ class Board:
         """The rate in hertz that its oscillator and `pll` give, or 0 if it has no clock."""
         if self.pll is None:
             return SYS_CLOCK
-        return 0 if self.oscillator is None else self.pll.output(self.oscillator.frequency)
+        if self.oscillator is None:
+            return 0
+        return round(self.pll.output(self.oscillator.frequency), -2)  # as it would be typed
 
     @cached_property
     def fpga(self) -> Fpga:

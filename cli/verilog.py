@@ -7,6 +7,7 @@ import click
 
 from mm545x import InputError, gateware, sim
 from mm545x.gateware.options import choose_options
+from mm545x.parts import find_part
 
 from . import options
 from .output import STANDARD_OUTPUT, say, write_output
@@ -31,6 +32,7 @@ def verilog(
     part: str, output: str, module: str | None, sys_reset: bool, transmitter: bool, **choices: Any
 ) -> None:
     """Write PART as one self-contained Verilog-2005 module."""
+    find_part(part, in_an_fpga=True)
     typed = options.typed(choices)
     strays = typed.keys() - {"sys_clock", "rate"} if transmitter else typed.keys() & {"rate"}
     if strays:

@@ -339,15 +339,17 @@ _INDEX = Index(PARTS, _CODE_RATINGS)
 BY_PLAIN_NAME = _INDEX.by_plain_name
 
 
-def find_part(name: str | Part) -> Part:
+def find_part(name: str | Part, *, in_an_fpga: bool = False) -> Part:
     """Look up a part, or raise `InputError` with the nearest names.
 
     Arguments:
         name: the part's name or order code, as it is printed. Letter case, spaces and hyphens do
             not matter. A code picks its package, and its maker's ratings. A `Part` is returned
             as it is.
+        in_an_fpga: whether no socket is involved. An error may then name a part that only takes the
+            same frame.
     """
-    return name if isinstance(name, Part) else _INDEX.find(name)
+    return name if isinstance(name, Part) else _INDEX.find(name, in_an_fpga=in_an_fpga)
 
 
 def code_of(part: Part) -> str:

@@ -33,6 +33,7 @@ _LOOK_ALIKES = {
     "AY0438": "an LCD driver that has no start bit, and latches its frame with a LOAD pin",
     "M?M(544[5-8]|58[23]48)": "a vacuum fluorescent display (VFD) driver, with other supplies",
 }
+_SAME_FRAME = {"M?M544[56]": "MM5450", "M?M(544[78]|58[23]48)": "MM5451"}  # with ENABLE or not
 
 
 def plain_name(name: str) -> str:
@@ -90,7 +91,7 @@ class Index:
                 for packing in _PACKING_SUFFIXES.get(suffix, ()):
                     self.by_plain_name[plain_name(code + packing)] = self.by_code[code]
 
-    def find(self, name: str) -> Part:
+    def find(self, name: str, *, in_an_fpga: bool = False) -> Part:
         """The part that is called `name`. If there is none, the error says what `name` may be."""
         plain = plain_name(name)
         if plain in self.by_plain_name:
@@ -98,6 +99,12 @@ class Index:
         for module, pattern in _MODULE_SPELLINGS.items():
             if re.fullmatch(pattern, plain):
                 return self.by_code[module]
+        for pattern, part in _SAME_FRAME.items():
+            if in_an_fpga and (found := re.match(rf"{pattern}(?!\d)", plain)):
+                raise InputError(
+                    f"the {found[0]} drives a vacuum fluorescent display, but takes the same frame "
+                    f"as ours: inside an FPGA you can use the {part}"
+                )
         for pattern, description in _LOOK_ALIKES.items():
             if found := re.match(rf"{pattern}(?!\d)", plain):
                 raise InputError(f"the {found[0]} is {description}: nothing here can replace it")

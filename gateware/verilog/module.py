@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth import ClockDomain, EnableInserter, Module, Signal
 
 from mm545x import InputError, __version__
-from mm545x.parts import Part
+from mm545x.parts import Part, find_part
 from mm545x.parts.catalogue import MAX_CLOCK_RATE
 from mm545x.parts.lookup import plain_name
 from mm545x.quantity import as_typed, format_quantity
@@ -49,7 +49,7 @@ def generate_verilog(
             "`clock_enable` goes only with `core='synchronous'`: the other cores must watch their "
             "pins all the time"
         )
-    driver = Driver(part, options)
+    driver = Driver(find_part(part, in_an_fpga=True), options)
     display = "LCD" if driver.part.has_backplane else "LED"
     return _file(
         driver,

@@ -1,6 +1,7 @@
 """What a project needs: the module, a testbench for it, and a FuseSoC core that runs that."""
 
 import os
+import re
 from pathlib import Path
 
 from mm545x import InputError, __version__
@@ -65,7 +66,7 @@ def write_kit(
         sys_reset: as for `generate_verilog`.
         clock_enable: as for `generate_verilog`.
     """
-    part, options = find_part(part), options or Options()
+    part, options = find_part(part, in_an_fpga=True), options or Options()
     if not os.fspath(directory):
         raise InputError('the kit needs a folder: give "." for this one')
     verilog = generate_verilog(
@@ -78,7 +79,8 @@ def write_kit(
         for port in ports_of(part, options)
         if port.in_verilog and is_wanted.get(port.name, True)
     ]
-    bench = testbench(part, options, module=module, ports=ports)
+    registers = re.findall(r"(?m)^ *(?:output )?reg +(?:\[\d+:0\] +)?(\w+) = ", verilog)
+    bench = testbench(part, options, module=module, ports=ports, registers=registers)
     core = _CORE.format(module=module, version=__version__, part=part.name)
 
     files = {f"{module}.v": verilog.encode(), f"{module}_tb.v": bench.encode()}

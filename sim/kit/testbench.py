@@ -4,7 +4,7 @@ The text of the testbench is here. What it sends, and what the outputs must then
 `vectors.py`.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from mm545x import InputError
 from mm545x.gateware.finder import RESOLUTION
@@ -13,7 +13,7 @@ from mm545x.gateware.verilog.writer import comment
 from mm545x.parts import Part
 from mm545x.parts.part import word_of
 
-from .vectors import Action, Pause, Pulse, Send, actions_for
+from .vectors import Action, Pause, Pulse, ResetAtClock36, Send, actions_for
 
 _LONGEST_WAIT = 1_000_000  # cycles, which take Icarus a few seconds
 _PAUSE = 2000  # cycles
@@ -84,8 +84,27 @@ module {module}_tb;
     end
   endtask
 
+  // An x in most registers would never reach `out`, so this looks inside the module.
+  task check_initial_values;
+`ifdef VERILATOR
+    $display("Not checked: the initial values, since Verilator has no x.");
+`elsif NETLIST
+    $display("Not checked: the initial values, since NETLIST is defined.");
+`else
+    if ({has_initial_values}) begin
+      if (^{{
+{registers}
+      }} === 1'bx) begin
+        $display("FAIL: frame 0 (power-on): a register has no initial value");
+        $fatal(1);
+      end
+      check;
+    end else $display("Not checked: the initial values, since the module has none.");
+`endif
+  endtask
+
   initial begin
-    pause(WAKING, 0);
+    #1 check_initial_values;
 {steps}
 
 {verdict}
@@ -103,22 +122,31 @@ _IDLE_CYCLE = [
     *_CYCLE,
     "sys_ce = 1;",
 ]
+_SYS_RST = [
+    "{clock, sys_rst, sys_ce} = 3'b010;",  # it must not wait for sys_ce
+    "repeat (3) begin",
+    *(f"  {line}" for line in _CYCLE),
+    "end",
+    "{sys_rst, sys_ce} = 2'b01;",
+    "expected = 0;",
+    "pause(WAKING, 0);",
+]
 
 
-def testbench(part: Part, options: Options, *, module: str, ports: Collection[str]) -> str:
-    """The text of `{module}_tb.v`, for a module that has these `ports`."""
+def testbench(
+    part: Part, options: Options, *, module: str, ports: Collection[str], registers: Sequence[str]
+) -> str:
+    """The text of `{module}_tb.v`, for a module that has these `ports` and `registers`."""
     _require_frames_to_show(options)
-    phase = _phase(options)
+    phase, width = _phase(options), part.output_count
     time_out = _time_out(options)
-    steps = actions_for(
-        part,
-        phase=phase,
-        pause=_PAUSE if time_out is None else min(_PAUSE, max(time_out - 3 * phase, 0)),
-        time_out=time_out if time_out is None or time_out <= _LONGEST_WAIT else None,
-        ports=ports,
-    )
+    if time_out is not None and time_out > _LONGEST_WAIT:
+        time_out = None
+    pause = _PAUSE if time_out is None else max(time_out - 3 * phase, 0)
+    steps = actions_for(part, phase=phase, pause=pause, time_out=time_out, ports=ports)
+    first = _SYS_RST if "sys_rst" in ports else ["pause(WAKING, 0);"]
+    lines = [*first, *(line for step in steps for line in _lines_of(step, width, options))]
     gaps = _unchecked(part, options)
-    width = part.output_count
     levels = f"expected ^ {{{width}{{backplane_in}}}}" if part.has_backplane else "expected"
     is_wrong = f"out !== ({levels})" if part.has_backplane else "out !== expected"
     take_frame = ["if (n == 0) expected = after;"]
@@ -135,6 +163,7 @@ def testbench(part: Part, options: Options, *, module: str, ports: Collection[st
         "cycles, so the rate of its own sys_clk means nothing. Run it in either of these ways:",
         f"  $ iverilog -o tb {module}_tb.v {module}.v && vvp tb",
         f"  $ verilator --binary -o tb {module}_tb.v {module}.v && obj_dir/tb",
+        "Define NETLIST to run it on a module whose registers have other names.",
         *(f"Not checked: {gap}." for gap in gaps),
     ]
     verdict = [*(f'$display("Not checked: {gap}.");' for gap in gaps), '$display("PASS");']
@@ -150,7 +179,10 @@ def testbench(part: Part, options: Options, *, module: str, ports: Collection[st
         is_wrong=is_wrong,
         levels=levels,
         take_frame=_indented(take_frame, 6),
-        steps=_indented([line for step in steps for line in _lines_of(step, width)], 4),
+        # With sys_rst, a module for an ASIC may have no initial values at all.
+        has_initial_values="^out !== 1'bx" if "sys_rst" in ports else "1",
+        registers=",\n".join(f"        under_test.{name}" for name in registers),
+        steps=_indented(lines, 4),
         verdict=_indented(verdict, 4),
     )
 
@@ -221,7 +253,7 @@ def _signal_for(port: str, ports: Collection[str]) -> str:
     return port if port in ("sys_clk", "sys_rst", "sys_ce", "backplane_in", "out") else ""
 
 
-def _lines_of(step: Action, width: int) -> list[str]:
+def _lines_of(step: Action, width: int, options: Options) -> list[str]:
     match step:
         case str():
             return ["", f'start("{step}");']
@@ -233,19 +265,14 @@ def _lines_of(step: Action, width: int) -> list[str]:
         case Pause(cycles=cycles, clock=clock):
             return [f"pause({cycles}, {clock});"]
         case Pulse(port="sys_rst"):
-            # A pulse between two edges must do nothing. The real one must not wait for sys_ce.
-            return [
-                "#1 sys_rst = 1;",
-                "#1 sys_rst = 0;",
-                "#1 check;",
-                "{clock, sys_rst, sys_ce} = 3'b010;",
-                "repeat (3) begin",
-                *(f"  {line}" for line in _CYCLE),
-                "end",
-                "{sys_rst, sys_ce} = 2'b01;",
-                "expected = 0;",
-                "pause(WAKING, 0);",
-            ]
+            # A pulse between two edges must do nothing.
+            return ["#1 sys_rst = 1;", "#1 sys_rst = 0;", "#1 check;", *_SYS_RST]
+        case ResetAtClock36():
+            both = ["reset = 1;", "cycles(1);", "clock = 1;"]
+            if options.core == Core.FILTERED:  # which takes longer to see CLOCK than RESET
+                both = ["clock = 1;", f"cycles({options.sampling.samples});", "reset = 1;"]
+            rest = ["pause(PHASE, 1);", "reset = 0;", "pause(PHASE, 0);"]
+            return ["{data, enable_n} = 2'b10;", "pause(PHASE, 0);", *both, *rest]
         case Pulse(port=port):
             return [f"{port} = 1;", "pause(PHASE, 0);", f"{port} = 0;", "pause(PHASE, 0);"]
 

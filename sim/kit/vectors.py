@@ -33,7 +33,14 @@ class Pulse:
     port: str
 
 
-Action = str | Send | Pause | Pulse  # a string is the name of the frame that follows
+@dataclass(frozen=True)
+class ResetAtClock36:
+    """RESET comes at the last moment at which it still keeps this clock from loading."""
+
+
+Action = (
+    str | Send | Pause | Pulse | ResetAtClock36
+)  # a string is the name of the frame that follows
 
 
 def actions_for(
@@ -56,10 +63,10 @@ def actions_for(
                 step = Send(levels, masked, chip.outputs)
             case Pause(cycles=cycles):
                 time += cycles
-            case Pulse(port="reset"):
+            case Pulse(port="reset") | ResetAtClock36():
                 chip.reset()
             case Pulse(port="sys_rst"):
-                chip = Model(part, resync_idle=time_out)
+                chip.power_on_reset()
         yield step
 
 
@@ -88,13 +95,15 @@ def _stimulus(
         yield from ("ENABLE high throughout", Send(all_on, masked=(1,) * FRAME_CLOCKS))
         yield "ENABLE high in mid-frame"
         yield Send(all_on, masked=tuple(int(4 <= n < _MIDDLE) for n in range(FRAME_CLOCKS)))
+        yield from ("ENABLE high at clock 36", Send(even, masked=(0,) * DATA_BITS + (1,)))
     if "backplane_in" in ports:
         yield from ("BACKPLANE IN high", Pulse("backplane_in"))
 
-    half = Send(all_on[:_MIDDLE])
+    full = Send(all_on[:DATA_BITS])  # a 1 in every stage
     if "reset" in ports:
-        yield from ("after RESET in mid-frame", half, Pulse("reset"), Send(even))
+        yield from ("after RESET in mid-frame", full, Pulse("reset"), Send(odd))
+        yield from ("RESET at clock 36", full, ResetAtClock36(), Send(even))
     if time_out is not None:
-        yield from ("after a time-out in mid-frame", half, Pause(time_out, 0), Send(odd))
+        yield from ("after a time-out in mid-frame", full, Pause(time_out, 0), Send(odd))
     if "sys_rst" in ports:
-        yield from ("after sys_rst in mid-frame", half, Pulse("sys_rst"), Send(even))
+        yield from ("after sys_rst in mid-frame", full, Pulse("sys_rst"), Send(even))

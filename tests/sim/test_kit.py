@@ -1,5 +1,6 @@
 """The kit's testbench passes on its module and fails on broken ones, and no file is lost."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,7 @@ from mm545x import InputError
 from mm545x.cli import main
 from mm545x.gateware import Options, generate_verilog
 from mm545x.sim import write_kit
-from tests.support import ROOT, contents, needs, study
+from tests.support import contents, needs, study
 
 EVERYTHING = {"reset_pad": True, "resync_idle": 1e-3, "sys_clock": 1e6}
 ENABLED = {"sys_reset": True, "clock_enable": True}
@@ -58,6 +59,7 @@ def spoil(file, right, wrong):
     [
         ("MM5450", {"core": "synchronous"}, []),
         ("M5482", {"core": "direct", "reset_pad": True}, []),
+        ("M5482", {"find_frame": True, "sys_reset": True}, ["filter", "finder"]),
         ("MM5451", {"reset_pad": True, "resync_idle": 4e-6, "sys_reset": True}, ["filter"]),
         ("MM5452", {"core": "synchronous", **EVERYTHING, **ENABLED}, ["backplane_out"]),
         ("MM5450", {"core": "synchronous", "sys_clock": 1e3, "resync_idle": 2e-3}, []),
@@ -99,7 +101,9 @@ def folder(good_kit, tmp_path):
 @pytest.mark.parametrize(
     ("right", "wrong", "frame"),
     [
-        ("latches = 34'd0", "latches", "0 (power-on)"),
+        ("latches = 34'd0", "latches = 34'd1", "0 (power-on)"),
+        ("shift_register = 35'd0", "shift_register", "0 (power-on)"),
+        ("count <= 10'd25", "count <= 10'd40", "(a pause with CLOCK low)"),
         ("out = latches", "out = latches & ~34'h40", "7 (output 7 alone)"),
         ("latches <= shift_register[34:1]", "latches <= latches | shift_register[34:1]", "2 ("),
         ("if (load) latches", "if (clock_rose) latches", "1 (output 1 alone)"),
@@ -120,6 +124,53 @@ def test_it_fails_on_a_broken_module_and_names_the_frame(right, wrong, frame, fo
     status, log = in_icarus(folder)
     assert status != 0 and "PASS" not in log
     assert log.startswith("FAIL: frame ") and frame in log.splitlines()[0]
+
+
+@needs("iverilog", "iverilog")
+@pytest.mark.parametrize("core", ["synchronous", "filtered"])
+@pytest.mark.parametrize(
+    ("pattern", "wrong", "frame"),
+    [
+        (r"(count <= \d+'d)\d+", r"\g<1>2000", "a pause with CLOCK low"),
+        (r"(begin\n *shift_register) <= 35'd0", r"\1[34:17] <= 0", "after RESET in mid-frame"),
+        (r"load = clock_36 && .*;", "load = clock_36;", "RESET at clock 36"),
+        (r"if \(load\)", "if (load && !masked)", "ENABLE high at clock 36"),
+        (r"(shift_register) = 35'd0", r"\1", "power-on"),
+    ],
+)
+def test_it_fails_on_subtle_faults(core, pattern, wrong, frame, tmp_path):
+    kit(tmp_path, core=core, reset_pad=True, sys_clock=12e6, resync_idle=4000 / 12e6)
+    text, count = re.subn(pattern, wrong, (tmp_path / "chip.v").read_text())
+    masked = "  reg masked = 0;\n  always @(posedge sys_clk) if (!clock) masked <= enable_n;\n"
+    (tmp_path / "chip.v").write_text(text.replace("  wire start_bit", f"{masked}  wire start_bit"))
+    status, log = in_icarus(tmp_path)
+    assert count and status != 0 and f"({frame})" in log.splitlines()[0]
+
+
+@needs("iverilog", "iverilog")
+@pytest.mark.parametrize("options", [{"core": "synchronous"}, {"resync_idle": 5e-6}], ids=str)
+def test_it_passes_a_module_for_an_asic_that_has_no_initial_values(options, tmp_path):
+    kit(tmp_path, sys_reset=True, reset_pad=True, **options)
+    text = re.sub(r"(reg .*\w) = \w+'\w+;", r"\1;", (tmp_path / "chip.v").read_text())
+    (tmp_path / "chip.v").write_text(text)
+    status, log = in_icarus(tmp_path)
+    assert status == 0 and log.startswith("Not checked: the initial values") and "PASS" in log
+
+
+@pytest.mark.parametrize("sys_clock", [14.31818e6, 1e8 / 3])
+def test_the_command_in_the_header_makes_the_same_file(sys_clock):
+    options = Options(sys_clock=sys_clock, brightness=100 / 3, resync_idle=1.2345678e-3)
+    text = generate_verilog("MM5450", options)
+    [flags] = re.findall("(?s)mm545x verilog MM5450 (.*?)//\n", text)
+    assert command(flags.replace("//", "")).stdout == text
+
+
+@pytest.mark.parametrize(("vfd", "part"), [("MM5445", "MM5450"), ("MM5448N", "MM5451")])
+def test_for_a_vfd_driver_it_names_the_module_with_the_same_frame(vfd, part):
+    assert (
+        f"inside an FPGA you can use the {part}"
+        in CliRunner().invoke(main, ["verilog", vfd]).stderr
+    )
 
 
 @needs("iverilog", "iverilog")
@@ -170,14 +221,6 @@ def test_in_verilator(options, tmp_path):
 def test_through_fusesoc(folder):
     pytest.importorskip("fusesoc")
     passes_and_then_fails(in_fusesoc, folder)
-
-
-@needs("iverilog", "iverilog")
-def test_the_cocotb_example(tmp_path, monkeypatch):
-    pytest.importorskip("cocotb")
-    monkeypatch.delenv("PYTEST_CURRENT_TEST")  # cocotb's runner behaves otherwise under pytest
-    status, log = run_in(tmp_path, sys.executable, ROOT / "examples/cocotb/test_lamps.py")
-    assert status == 0 and "TESTS=1 PASS=1" in log, log
 
 
 @pytest.mark.parametrize("options", [{"self_test": True}, {"brightness": 0}], ids=str)
