@@ -33,7 +33,7 @@ class Driver(wiring.Component):
         brightness: With "pin", high means lit. With "sense", the level on the capacitor.
         discharge: With "sense". While it is high, pull the capacitor low.
         sink_clock, sink_data, sink_latch, sink_enable_n: With the serial stage, for the sinks.
-        failed: With `self_test`. It is high for good once the core has latched a frame wrongly.
+        failed: With `self_test`. It is high for good once the core has missed or spoilt a frame.
     """
 
     def __init__(
@@ -77,11 +77,13 @@ class Driver(wiring.Component):
         if options.self_test:
             host = SelfTest(self.part, options.self_test_dwell, options.sampling)
             m.submodules.self_test = host
-            m.d.comb += [host.latched.eq(core.protocol.out), self.failed.eq(host.failed)]
+            inverted = self.backplane_in.replicate(len(core.out)) if self.part.has_backplane else 0
+            m.d.comb += [host.latched.eq(core.out ^ inverted), host.heartbeat.eq(core.heartbeat)]
+            m.d.comb += self.failed.eq(host.failed)
             # These come later, so they replace the host's pins.
             m.d.comb += [core.clock.eq(host.clock), core.data.eq(host.data)]
             if self.part.has_enable:
-                m.d.comb += core.enable_n.eq(0)
+                m.d.comb += core.enable_n.eq(host.enable_n)
             if options.reset_pad:
                 m.d.comb += core.reset.eq(0)
 

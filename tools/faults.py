@@ -71,6 +71,19 @@ def _without(module: str, **values: str) -> list[Fault]:
 
 
 FAULTS = [
+    *_in("boards/ice40/clock.py", "settings", ("no oscillator", "i_CLKHFEN=1", "i_CLKHFEN=0")),
+    *_in("boards/top.py", "settings", ("no LED driver", '"RGBLEDEN", 1', '"RGBLEDEN", 0')),
+    *_in(
+        "gateware/driver.py",
+        "verdict",
+        ("the self-test obeys ENABLE", "enable_n.eq(host.enable_n)", "enable_n.eq(self.enable_n)"),
+        ("the self-test obeys RESET", "core.reset.eq(0)", "core.reset.eq(self.reset)"),
+    ),
+    *_in(
+        "gateware/selftest.py",
+        "verdict",
+        ("every sixth output unseen", "first + _BITS_AT_A_TIME)", "first + _BITS_AT_A_TIME - 1)"),
+    ),
     *_in(
         "sim/compare.py",
         "monitor",

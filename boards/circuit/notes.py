@@ -228,8 +228,8 @@ def _board_notes(fit: Fit) -> Iterator[str]:
 def _what_the_led_does(fit: Fit) -> str:
     if fit.options.self_test:
         return (
-            "blinks once a second while the core latches what it is sent. After one wrong frame, "
-            "it blinks five times a second for good."
+            "blinks once a second while the core latches what it is sent. After one wrong or "
+            "missing frame, it blinks five times a second for good. It cannot see the pins."
         )
     if fit.board.plug is not None:
         return "blinks up to five times a second while frames arrive, and is steady when none do."

@@ -39,6 +39,8 @@ class Unpacked:
         built = build("M5482", board, options, directory=folder)
         self.report = built.report
         self.source, _ = icestorm.unpack(built)
+        convert = ["icebox_vlog", "-l", "-d", self.report["package"], "top.asc"]
+        self.with_places = subprocess.check_output(convert, cwd=folder, text=True)
         self.chip = icebox()["iceconfig"]()
         self.chip.read_file(str(folder / "top.asc"))
         explained = subprocess.check_output(["icebox_explain", "top.asc"], cwd=folder, text=True)
@@ -97,6 +99,24 @@ def test_the_internal_oscillator_is_not_divided(unpacked):
     [cell] = [ports for key, ports in icebox()["extra_cells_db"]["5k"].items() if key[0] == "HFOSC"]
     for x, y, bit in (cell["CLKHF_DIV_0"], cell["CLKHF_DIV_1"]):
         assert bit not in chip.bits.get((x, y), ())
+
+
+@pytest.mark.parametrize(
+    ("cell", "port"),
+    [("HFOSC", "CLKHFEN"), ("HFOSC", "CLKHFPU"), ("RGBA_DRV", "RGBLEDEN"), ("RGBA_DRV", "CURREN")],
+)
+def test_the_internal_oscillator_and_the_leds_driver_are_switched_on(cell, port, unpacked):
+    source = unpacked("upduino-v3", "pin").with_places
+    [ports] = [ports for key, ports in icebox()["extra_cells_db"]["5k"].items() if key[0] == cell]
+    nets = re.findall(rf"wire (\w+);\n(?://.*\n)*?// {re.escape(str(ports[port]))}", source)
+    assert [level_of(net, source) for net in nets] == ["1'b1"]
+
+
+def level_of(net, source):
+    """What drives a net, through any wires that only pass it on."""
+    while found := re.search(rf"assign {net} *= (?:/\*.*?\*/ )?(.*);", source):
+        net = re.escape(level := found[1])
+    return level
 
 
 def test_the_start_up_reset_needs_no_clock(unpacked):

@@ -1,8 +1,11 @@
+from operator import attrgetter
+
 import pytest
 from amaranth import Cat
 
-from mm545x.gateware import Driver, Options, cores
-from mm545x.gateware.protocol import Protocol
+from mm545x.gateware import Driver, FilteredCore, Options, cores
+from mm545x.gateware.protocol import Protocol, ShiftRegister
+from mm545x.gateware.selftest import SelfTest
 from mm545x.sim import Change, Host, simulate
 from tests.datasheets import outputs
 from tests.gateware.rig import waveform
@@ -70,3 +73,55 @@ def test_one_wrong_frame_fails_it_for_good(fault, frames_until_seen, monkeypatch
     # The 35 zero clocks come first, and then a frame every 76.5 µs.
     frames = [(time - 70e-6) / 76.5e-6 for time in times]
     assert frames == pytest.approx([frames_until_seen], abs=0.2)
+
+
+def spoilt(monkeypatch, kind, statement):
+    """Add a statement to a class's logic. It comes last, so it wins."""
+    sound = kind.elaborate
+
+    def elaborate(self, platform):
+        m = sound(self, platform)
+        statement(m, self)
+        return m
+
+    monkeypatch.setattr(kind, "elaborate", elaborate)
+
+
+def never_cleared(m, register):
+    with m.If(register.shift):
+        m.d.sync += register.stages.eq(Cat(register.stages[1:], register.data))
+
+
+def sets(port, value):
+    def statement(m, component):
+        m.d.comb += attrgetter(port)(component).eq(value(component))
+
+    return statement
+
+
+@pytest.mark.parametrize(
+    ("kind", "statement"),
+    [
+        (SelfTest, sets("_transmitter.frames.valid", lambda _: 0)),
+        (ShiftRegister, never_cleared),
+        (FilteredCore, sets("out", lambda _: 0)),
+        (FilteredCore, sets("front_end.enable_n", lambda _: 0)),
+    ],
+    ids=["no frame is sent", "never cleared", "the core's out is stuck", "ENABLE is ignored"],
+)
+def test_it_fails_on_more_than_wrong_latches(kind, statement, monkeypatch):
+    spoilt(monkeypatch, kind, statement)
+    assert verdicts("MM5450", 0.3e-3, sys_clock=4e6)
+
+
+@pytest.mark.parametrize("output", range(15))
+def test_every_output_is_compared(output, monkeypatch):
+    spoilt(monkeypatch, FilteredCore, sets("out", lambda core: core.protocol.out & ~(1 << output)))
+    assert verdicts("M5482", 0.16e-3, sys_clock=4e6)
+
+
+@pytest.mark.parametrize("pin", ["enable_n", "reset"])
+def test_a_pin_that_the_host_holds_high_fails_no_good_core(pin):
+    driver = Driver("MM5450", Options(self_test_dwell=2e-6, reset_pad=True, **SLOW))
+    changes = [Change(time, 0, 0)._replace(**{pin: 1}) for time in (0, 240e-6)]
+    assert [each.outputs for each in simulate(driver, changes)] == [ALL_ON[:34], (1,)]
