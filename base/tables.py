@@ -59,16 +59,24 @@ class Table:
         return str(self.get(key, str, int, wanted='an FPGA pin such as "R15" or 44'))
 
 
-def read_toml(path: PathLike, *, version: int) -> Table:
-    """The file's contents, less its optional `version` key, which must not be a later one."""
+def read_short_text(path: PathLike) -> str:
+    """The text of a file that a person wrote, with plain line endings."""
     with Path(path).open("rb") as file:
         content = file.read(_MAX_TOML_BYTES + 1)
     if len(content) > _MAX_TOML_BYTES:
         raise InputError("over 1 MiB, too large to be this kind of file")
     try:
-        text = "\n".join(content.decode(encoding_of(content)).splitlines())
+        return "\n".join(content.decode(encoding_of(content)).splitlines())
     except UnicodeError:
         raise InputError("not UTF-8 text; save it as UTF-8") from None
+
+
+def read_toml(path: PathLike, *, version: int) -> Table:
+    return table_in(read_short_text(path), version=version)
+
+
+def table_in(text: str, *, version: int) -> Table:
+    """What this TOML holds, less its optional `version` key, which must not be a later one."""
     if _DEEP_KEY.search(text):
         raise InputError(f"it has a key of over {_MAX_KEY_DEPTH} dotted parts")
     if _LONG_NUMBER.search(text):

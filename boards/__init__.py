@@ -1,14 +1,14 @@
 """iCE40 boards as data, the circuit around them, building and flashing."""
 
 from .board import Board
-from .building import Build, build
+from .building import Build, build, build_design
 from .catalogue import BOARDS, find_board
 from .circuit.replacements import Replacement, replacements
 from .fit import stages_that_fit
 from .loading.bridge import connect, load_bridge
 from .loading.flashing import flash
 from .loading.link import Link
-from .pins import load_pins
+from .pinfile import load_pins
 
 __all__ = [
     "BOARDS",
@@ -17,6 +17,7 @@ __all__ = [
     "Link",
     "Replacement",
     "build",
+    "build_design",
     "connect",
     "find_board",
     "flash",

@@ -1,6 +1,7 @@
 """Runs the tools on a top level, and holds it to its clock."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +13,7 @@ from mm545x.gateware import Core
 from mm545x.gateware.sampling import CLOCK_TOLERANCE, SYS_CLOCK
 from mm545x.toolchain import run_tool
 
+from .board import Board
 from .fit import Fit
 from .ice40.image import with_boot_speed
 
@@ -27,23 +29,30 @@ def make_bitstream(top: Any, fit: Fit) -> tuple[bytes, dict[str, Any]]:
     none, and is held to 48 MHz.
     """
     # --freq is the limit for any clock whose rate nextpnr cannot work out from the oscillator's.
-    switches = (
-        f"-q --freq {fit.options.sampling.sys_clock / 1e6:g} --opt-timing --report report.json"
-    )
-    # The FPGA would put its flash to sleep after booting, and a bare programmer cannot wake it.
-    pack = ["icepack", *(["-s"] if fit.board.programmers else []), "top.asc", "top.bin"]
+    limit = ["--freq", f"{fit.options.sampling.sys_clock / 1e6:g}"]
+    has_fast_oscillator = fit.board.pll is None and fit.options.core == Core.FILTERED
     plan = fit.board.platform().prepare(top, "top")
+    image, facts = run_plan(plan, fit.board, limit, has_fast_oscillator=has_fast_oscillator)
+    return with_boot_speed(image, fit.boot_speed), facts
+
+
+def run_plan(
+    plan: Any, board: Board, limit: Sequence[str] = (), *, has_fast_oscillator: bool = False
+) -> tuple[bytes, dict[str, Any]]:
+    """The same for the files that a platform has prepared, under the name "top"."""
+    switches = ["-q", *limit, "--opt-timing", "--report", "report.json"]
+    # The FPGA would put its flash to sleep after booting, and a bare programmer cannot wake it.
+    pack = ["icepack", *(["-s"] if board.programmers else []), "top.asc", "top.bin"]
     synthesize, planned, _ = json.loads(plan.files["build_top.json"])["commands"]
     # What comes before --log is from AMARANTH_nextpnr_opts, which other projects set.
-    place_and_route = ["nextpnr-ice40", *switches.split(), *planned[planned.index("--log") :]]
-    has_fast_oscillator = fit.board.pll is None and fit.options.core == Core.FILTERED
+    place_and_route = ["nextpnr-ice40", *switches, *planned[planned.index("--log") :]]
     commands = synthesize, place_and_route, pack
     image, cells, fmax_mhz = run_tools(plan.files, commands, has_fast_oscillator)
-    return with_boot_speed(image, fit.boot_speed), {
-        "device": fit.board.device,
+    return image, {
+        "device": board.device,
         "package": place_and_route[place_and_route.index("--package") + 1],
         "logic_cells": cells,
-        "fmax_mhz": round(fmax_mhz, 1),
+        "fmax_mhz": round(fmax_mhz, 1) if math.isfinite(fmax_mhz) else None,
     }
 
 
@@ -56,6 +65,7 @@ def run_tools(
     with TemporaryDirectory() as scratch:
         work = Path(scratch)
         for name, content in files.items():
+            (work / name).parent.mkdir(parents=True, exist_ok=True)
             write_file(work / name, content)
         run_tool(*synthesize, cwd=work)
         cells, fmax_mhz = place(place_and_route, work)
@@ -67,7 +77,7 @@ def _place(command: list[str], work: Path) -> tuple[int, float]:
     """Run nextpnr, and return the logic cells and the highest clock rate, in megahertz."""
     run_tool(*command, cwd=work)
     report = json.loads((work / "report.json").read_bytes())
-    fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
+    fmax_mhz = min((clock["achieved"] for clock in report["fmax"].values()), default=math.inf)
     return report["utilization"]["ICESTORM_LC"]["used"], fmax_mhz
 
 

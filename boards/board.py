@@ -151,7 +151,8 @@ class Board:
             return SYS_CLOCK
         if self.oscillator is None:
             return 0
-        return round(self.pll.output(self.oscillator.frequency), -2)  # as it would be typed
+        rate = self.pll.output(self.oscillator.frequency)
+        return rate if self.pll == NO_PLL else round(rate, -2)  # as it would be typed
 
     @cached_property
     def fpga(self) -> Fpga:

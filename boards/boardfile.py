@@ -65,6 +65,12 @@ def load_board(path: PathLike) -> Board:
 
 def _board(path: Path, file: Table) -> Board:
     device = device_named(file.text("device"))
+    package, _, size = file.text("package").strip().upper().partition(":")
+    if size == "4K" or (device, package) == ("iCE40HX8K", "TQ144"):
+        raise InputError(
+            f'nextpnr calls a 4K device an 8K in "{package.lower():.20}:4k". Write its real name: '
+            f'device = "{device[:7]}4K" and package = "{package:.20}"'
+        )
     fpga = find_fpga(device, file.text("package"))
     pins = _FreePins(fpga, device)
     oscillator = _oscillator(file, pins)

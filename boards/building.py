@@ -1,22 +1,27 @@
 """From a part and a board to a bitstream, its wiring table and its report."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from amaranth import Elaboratable
+
+from mm545x import InputError
 from mm545x.files import PathLike
 from mm545x.gateware import Options
 from mm545x.ours import digest
 from mm545x.parts import Part
 
 from . import folder
-from .bitstream import make_bitstream
+from .bitstream import make_bitstream, run_plan
 from .board import Board
-from .catalogue import BOARDS, BoardLike
+from .catalogue import BOARDS, BoardLike, find_board
 from .circuit.bom import bill_of_materials, carrier_bom
 from .circuit.sheet import wiring_table
+from .custom import plain_name
 from .fit import Fit, fit
 from .loading.programmers import KNOWN
 from .top import Top
@@ -66,19 +71,60 @@ def build(
             then has the BOM for that variant of the board, and must go on such a board.
     """
     request = fit(part, board, options, pins=pins, boot_speed=boot_speed, led_current=led_current)
-    return _build(request, _default_folder(request) if directory is None else Path(directory))
+    return _build(
+        request,
+        _default_folder(request.name, request.board) if directory is None else Path(directory),
+    )
 
 
-def _default_folder(fit: Fit) -> Path:
+def build_design(design: Any, board: BoardLike, *, directory: PathLike | None = None) -> Build:
+    """Build a top level of your own with our tools, for `flash` to load.
+
+    It gets the board's ordinary Amaranth platform, so `sync` runs from the board's oscillator. The
+    build fails if it is too slow for that. The folder is treated as `build` treats it.
+
+    Arguments:
+        design: Any Elaboratable.
+        board: The board, or anything else that `find_board` takes. That may be a platform to which
+            you have added resources.
+        directory: Where to write the files. The default is build/CLASS-BOARD.
+    """
+    if not isinstance(design, Elaboratable):
+        raise InputError(f"`design` must be an Elaboratable, such as Top(), not {design!r:.60}")
+    found = find_board(board)
+    platform = found.platform()
+    if found.origin and (listed := [each for each in BOARDS if each.platform is type(platform)]):
+        [found] = listed  # more resources change nothing about how it is loaded
+    name = f"{plain_name(type(design).__name__)}-{found.name}"
+    directory = _default_folder(name, found) if directory is None else Path(directory)
+    bitstream = name + folder.BITSTREAM
+    folder.require_room_for(directory, [bitstream])
+
+    plan = platform.prepare(design, "top")
+    image, measured = run_plan(plan, found)
+    facts = {
+        "part": type(design).__name__,
+        "board": found.name,
+        "options": "a top level of your own",
+        "bitstream": bitstream,
+        **measured,
+        "pins": dict(re.findall(r"(?m)^set_io (\S+) (\S+)$", plan.files["top.pcf"])),
+        "led": None,
+        **_how_to_load(found),
+    }
+    report = folder.store(directory, facts, {bitstream: image})
+    return Build(board=found, bitstream=directory / bitstream, report=report, wiring="")
+
+
+def _default_folder(name: str, board: Board) -> Path:
     """Boards can have the same name, so one whose name may be another's gets a tag."""
-    board = fit.board
     is_listed_name = any(board.name == listed.name for listed in BOARDS)
     is_elsewhere = (
         isinstance(board.origin, Path) and board.origin != Path.cwd() / f"{board.name}.toml"
     )
     if board.origin and (is_listed_name or is_elsewhere):
-        return Path("build", f"{fit.name}_{digest(os.fsencode(board.origin))[:8]}")
-    return Path("build", fit.name)
+        return Path("build", f"{name}_{digest(os.fsencode(board.origin))[:8]}")
+    return Path("build", name)
 
 
 def _build(fit: Fit, directory: Path) -> Build:

@@ -34,6 +34,7 @@ _TOO_FAST = (
 class CarrierPlatform(SiliconBluePlatform):
     device = carrier.FPGA
     package = carrier.FPGA_PACKAGE
+    default_clk, hfosc_div = "SB_HFOSC", 0
     resources = tuple(LEDResources(pins=carrier.LED_PIN, invert=True))
     connectors = (Connector("circuit", 0, carrier.FPGA_PINS),)
 

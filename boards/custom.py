@@ -36,7 +36,8 @@ class DescribedPlatform:
 
     def __call__(self) -> Any:
         class Platform(SiliconBluePlatform):
-            device, package, default_clk = self.device, self.package, "clk"
+            device, package = self.device, self.package
+            default_clk, hfosc_div = "clk" if self.oscillator else "SB_HFOSC", 0
             resources = ()
             connectors = (Connector("io", 0, " ".join(self.pins)),)
 
@@ -62,9 +63,9 @@ def custom_board(
     programmer = programmer and programmer.lower()
     flash, in_sram = (None, None) if programmer is None else routes_of(programmer)
     if sram and in_sram is None:
-        raise InputError("sram = true needs iceprog or openfpgaloader as the programmer")
+        raise InputError("sram = true needs iceprog, openfpgaloader or dfu-util as the programmer")
     board = Board(
-        name=_plain(name),
+        name=plain_name(name),
         platform=platform,
         flash=flash,
         sram=in_sram if sram else None,
@@ -108,6 +109,6 @@ def _with_precautions(board: Board) -> Board:
     return replace(board, led_has_resistor=not is_limited, notes=(*board.notes, *warnings))
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """A name that is safe in a file's name, on the sheet and in the list of parts."""
     return "-".join(re.findall("[a-z0-9]+", name.lower()[:_LONGEST_NAME])) or "board"

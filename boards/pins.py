@@ -2,13 +2,10 @@
 
 from dataclasses import dataclass
 
-from mm545x import InputError
-from mm545x.files import PathLike, errors_naming
 from mm545x.gateware import Options
 from mm545x.gateware.ports import PORTS, SINK_PORTS, Direction, Drive, ports_of
 from mm545x.parts import Part
 from mm545x.parts.part import DATA_BITS
-from mm545x.tables import Table, read_toml
 
 from .board import Board
 
@@ -80,18 +77,3 @@ def led_drive(board: Board) -> Drive:
     if not board.led_has_resistor:
         return Drive.CURRENT_SINK
     return Drive.OPEN_DRAIN if board.led_is_active_low else Drive.PUSH_PULL
-
-
-def load_pins(path: PathLike) -> dict[str, str]:
-    """Each signal's FPGA pin, from the pin file at `path`.
-
-    The assignments stand at the file's top level, or under `[pins]`.
-    """
-    with errors_naming(path):
-        table = read_toml(path, version=1)
-        if isinstance(table.values.get("pins"), dict):
-            table.allow_only(["pins"])
-            table = Table(table.values["pins"])
-        if not table.values:
-            raise InputError('no pins in it; write lines such as clock = "R15"')
-        return {signal: table.pin(signal) for signal in table.values}

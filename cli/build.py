@@ -21,7 +21,7 @@ from .output import say
 
 _build_options = options.together(
     click.option("-o", "--output", metavar="DIR", help="[default: build/PART-BOARD]"),
-    click.option("--pins", metavar="FILE", help="TOML that overrides the pin assignment."),
+    click.option("--pins", metavar="FILE", help="TOML or a PCF that moves signals to other pins."),
     options.one_of("--boot-speed", BOOT_SPEEDS, "How fast the FPGA reads its flash at power-up."),
     click.option(
         "--led-current",
@@ -47,8 +47,8 @@ def build(**arguments: Any) -> None:
 
 
 @click.command()
-@click.argument("part", metavar="PART|DIR")
-@click.option("--board", help=f"{_BOARD_HELP} PART needs it.")
+@click.argument("part", metavar="PART|DIR|FILE.bin")
+@click.option("--board", help=f"{_BOARD_HELP} PART and FILE.bin need it.")
 @_build_options
 @click.option("--sram", is_flag=True, help="Load the FPGA only until its power goes.")
 @click.option(
@@ -66,17 +66,26 @@ def build(**arguments: Any) -> None:
 def flash(
     part: str, sram: bool, port: str | None, programmer: str | None, dry_run: bool, **arguments: Any
 ) -> None:
-    """Build PART and program the board, or program it with the earlier build in DIR."""
-    if _is_an_earlier_build(part, arguments):
-        result = load_build(part)
-        route = route_for(result.board, sram=sram, programmer=programmer)
-        _say_found(result)
+    """Build PART and program the board, or program it with the build in DIR, or with FILE.bin."""
+    load: boards.Build | str
+    if _is_a_bitstream(part):
+        board = arguments.pop("board")
+        _refuse_build_options(part, arguments)
+        if board is None:
+            raise InputError(f"{part} does not say which board it is for: give `board`")
+        load, route = part, route_for(boards.find_board(board), sram=sram, programmer=programmer)
+    elif _is_an_earlier_build(part, arguments):
+        load, board = load_build(part), None
+        route = route_for(load.board, sram=sram, programmer=programmer)
+        _say_found(load)
     else:
         route = route_for(boards.find_board(arguments["board"]), sram=sram, programmer=programmer)
-        result = _build(part, **arguments)
+        load, board = _build(part, **arguments), None
     if route.prepare:
         say(f"The board must be ready: {route.prepare}.")
-    action = boards.flash(result, sram=sram, port=port, dry_run=dry_run, programmer=programmer)
+    action = boards.flash(
+        load, board=board, sram=sram, port=port, dry_run=dry_run, programmer=programmer
+    )
     action = printable(action)
     if dry_run:
         say(f"Would run: {action}")
@@ -103,11 +112,21 @@ def _is_an_earlier_build(name: str, arguments: dict[str, Any]) -> bool:
             return False
         if not is_folder:
             raise click.UsageError("Missing option '--board'.")
+    _refuse_build_options(name, arguments)
+    return True
+
+
+def _is_a_bitstream(name: str) -> bool:
+    """No part's name has a dot."""
+    path = Path(name)
+    return not path.is_dir() and (path.suffix.lower() == ".bin" or (path.is_file() and "." in name))
+
+
+def _refuse_build_options(name: str, arguments: dict[str, Any]) -> None:
     if ignored := list(options.typed(arguments)):
         raise InputError(
             f"{name} is already built, so `{ignored[0]}` would do nothing: leave it out"
         )
-    return True
 
 
 def _say_found(result: boards.Build) -> None:

@@ -1,6 +1,7 @@
 """Puts a build on its board. An earlier build's folder may have come from anywhere."""
 
 from pathlib import Path
+from stat import S_ISREG
 from typing import Any
 
 from mm545x import InputError
@@ -10,15 +11,18 @@ from mm545x.ours import content_of, digest
 from .. import folder
 from ..board import Board
 from ..building import Build
-from ..catalogue import board_named
+from ..catalogue import BoardLike, board_named, find_board
 from ..custom import DescribedPlatform, custom_board
-from ..ice40.image import require_whole
+from ..ice40.image import require_for, require_whole
 from .loader import Loader, route_for
+
+_LARGEST_FLASH = 2**24  # bytes, as far as an iCE40's addresses reach
 
 
 def flash(
     build: Build | PathLike,
     *,
+    board: BoardLike | None = None,
     sram: bool = False,
     port: str | None = None,
     dry_run: bool = False,
@@ -29,15 +33,25 @@ def flash(
     An environment variable such as ICEPROG or FLASHROM may give the path of the program to run.
 
     Arguments:
-        build: What `build` returned, or the folder that an earlier build wrote.
+        build: What `build` or `build_design` returned, the folder that one of them wrote, or any
+            bitstream's file.
+        board: For such a file, the board to load. A bitstream for another FPGA is refused.
         sram: Load the FPGA only until its power goes, and leave the flash as it is.
         port: The serial port of the board or its programmer. It is needed if several are
             plugged in.
         dry_run: Run nothing, and send nothing.
         programmer: "openfpgaloader", or one of the board's `programmers`. The default is the
-            board's own. One that has none also takes "iceprog", "icesprog", "tinyprog" or
-            "iceburn".
+            board's own. One that has none also takes "iceprog", "icesprog", "tinyprog",
+            "iceburn" or "dfu-util".
     """
+    if board is not None:
+        if isinstance(build, Build) or Path(build).is_dir():
+            raise InputError("a build knows its own board: leave out `board`")
+        board = find_board(board)
+        loader = Loader(route_for(board, sram=sram, programmer=programmer), port)
+        with errors_naming(build):
+            require_for(board.device, _image_in(Path(build)))
+        return loader.load(Path(build), dry_run=dry_run)
     if not isinstance(build, Build):
         build = load_build(build)
     loader = Loader(route_for(build.board, sram=sram, programmer=programmer), port)
@@ -51,6 +65,8 @@ def load_build(directory: PathLike) -> Build:
     """The build in `directory`. Its report only ever picks a file there, and a known programmer."""
     directory = Path(directory)
     with errors_naming(directory):
+        if directory.is_file():
+            raise InputError("a bitstream does not say which board it is for: give `board`")
         if not directory.is_dir():
             raise InputError("there is no such folder: give the one that a build wrote")
         report = folder.read_report(directory)
@@ -59,6 +75,13 @@ def load_build(directory: PathLike) -> Build:
         bitstream = _bitstream_in(directory, report)
         wiring = (content_of(directory / folder.WIRING) or b"").decode(errors="replace")
         return Build(board=_board_of(report), bitstream=bitstream, report=report, wiring=wiring)
+
+
+def _image_in(file: Path) -> bytes:
+    """The programmer reads the file again, so a pipe will not do."""
+    if not S_ISREG(file.stat().st_mode) or file.stat().st_size > _LARGEST_FLASH:
+        raise InputError("it is not an iCE40 bitstream")
+    return file.read_bytes()
 
 
 def _bitstream_in(directory: Path, report: dict[str, Any]) -> Path:

@@ -209,6 +209,8 @@ KNOWN: dict[str, tuple[Route, Route | None]] = {
     "icesprog": (BY_ICESPROG, None),
     "tinyprog": (Route(TINYPROG), None),
     "iceburn": (Route(ICEBURN), None),
+    # The pico-ice's numbers. Without any, dfu-util would write to whatever speaks DFU.
+    "dfu-util": (Route(dfu_util("-d 1209:b1c0 --alt 0")), Route(dfu_util("-d 1209:b1c0 --alt 1"))),
 }
 
 

@@ -169,3 +169,23 @@ def test_the_tools_build_for_every_device_and_package(device, fpga, board_file, 
 
 def test_an_led_on_a_configuration_pin_gets_the_warning(board_file):
     assert "configured through pin 71" in wiring_table(fit("M5450", board_file(led=71), SERIAL))
+
+
+def pico_ice(folder, device="iCE40UP5K", package="SG48"):
+    (folder / "pico-ice.toml").write_text(
+        f'device = "{device}"\npackage = "{package}"\nclock = "internal"\npins = [2, 3]\n'
+        'programmer = "dfu-util"\nsram = true'
+    )
+    return find_board(folder / "pico-ice.toml")
+
+
+def test_dfu_util_is_given_the_numbers_of_the_pico_ices_firmware(tmp_path):
+    board = pico_ice(tmp_path)
+    commands = [" ".join(route.via.command) for route in (board.flash, board.sram)]
+    assert commands == [f"dfu-util -d 1209:b1c0 --alt {alt} -D" for alt in (0, 1)]
+
+
+@pytest.mark.parametrize("package", ["tq144:4k", "TQ144"])
+def test_nextpnrs_name_for_the_hx4k_gets_a_pointer(package, tmp_path):
+    with pytest.raises(InputError, match='device = "iCE40HX4K" and package = "TQ144"'):
+        pico_ice(tmp_path, "iCE40HX8K", package)

@@ -145,3 +145,28 @@ def test_the_icesugar_nanos_pins_have_the_numbers_of_its_schematic():
     names = find_board("icesugar-nano").header_pins
     numbers = {"B4": 1, "B1": 4, "C6": 12, "E3": 11, "C2": 10, "A1": 9}
     assert {pin: names[pin] for pin in numbers} == {p: f"PMOD3 pin {n}" for p, n in numbers.items()}
+
+
+def test_a_pcf_gives_our_signals_and_leaves_out_the_rest(tmp_path, caplog):
+    (tmp_path / "top.pcf").write_text(
+        "# mine\r\nset_io -nowarn clk 21\r\nset_frequency clk 12\r\n"
+        "\tset_io --warn-no-port CLOCK 44 # J3\r\n"
+        "set_io -pullup yes out[0] 47\r\nset_io out2 48\r\n"
+    )
+    assert load_pins(tmp_path / "top.pcf") == {"clock": "44", "out1": "47", "out2": "48"}
+    assert "['clk']" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("set_io clock 44\nset_io enable 45", "did you mean enable_n"),
+        ("set_io clock 44\nset_io clock 45", "line 2: clock already has pin 44"),
+        ("set_io clock", "line 1: write it like"),
+        ("set_io LED 99", "none of our signals"),
+    ],
+)
+def test_a_pcf_that_cannot_be_meant_is_refused(text, words, tmp_path):
+    (tmp_path / "pins.txt").write_text(text)
+    with pytest.raises(InputError, match=words):
+        load_pins(tmp_path / "pins.txt")
