@@ -5,9 +5,10 @@ from .building import Build, build, build_design
 from .catalogue import BOARDS, find_board
 from .circuit.replacements import Replacement, replacements
 from .fit import stages_that_fit
-from .loading.bridge import connect, load_bridge
+from .loading.bridge import connect, load_bridge, watch
 from .loading.flashing import flash
 from .loading.link import Link
+from .loading.watching import Watcher
 from .pinfile import load_pins
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Build",
     "Link",
     "Replacement",
+    "Watcher",
     "build",
     "build_design",
     "connect",
@@ -25,4 +27,5 @@ __all__ = [
     "load_pins",
     "replacements",
     "stages_that_fit",
+    "watch",
 ]

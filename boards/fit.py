@@ -69,10 +69,12 @@ def fit(
     boot_speed, pins = boot_speed or board.boot_speed, pins or {}
     _check_boot_speed(board, boot_speed)
     _check_plug(part, board, options, pins)
-    assigned = _assign_pins(part, board, options, pins)
+    pads = pads_of(part, options)
+    assigned = assign_pins(part, board, options, pins, [pad.signal for pad in pads])
     _check_options(part, board, options)
     request = Fit(part=part, board=board, options=options, pins=assigned, boot_speed=boot_speed)
-    _check_pll_pads(request)
+    if options.core == Core.FILTERED:
+        check_pll_pads(board, {assigned[pad.signal]: pad.signal for pad in pads if pad.feeds})
     if led_current is None:
         return request
     if board.plug is None:
@@ -168,14 +170,13 @@ def _check_options(part: Part, board: Board, options: Options) -> None:
         ) from None
 
 
-def _check_pll_pads(request: Fit) -> None:
-    """A PLL takes the input of its own pad, so one PLL must have no input there."""
-    inputs = {request.pins[pad.signal]: pad.signal for pad in request.pads if pad.feeds}
-    pads = request.board.pll_pads
-    if request.options.core == Core.FILTERED and pads and inputs.keys() >= set(pads):
+def check_pll_pads(board: Board, inputs: Mapping[str, str]) -> None:
+    """A PLL takes the input of its own pad, so one must be free of these signals, by pin."""
+    pads = board.pll_pads
+    if pads and inputs.keys() >= set(pads):
         raise InputError(
-            f"{inputs[pads[0]]}: pin {pads[0]} is the PLL's on {request.board.name}, so it can "
-            "only be an output"
+            f"{inputs[pads[0]]}: pin {pads[0]} is the PLL's on {board.name}, so it can only be an "
+            "output"
         )
 
 
@@ -208,13 +209,12 @@ def _check_plug(part: Part, board: Board, options: Options, pins: Mapping[str, s
         raise InputError(f"{board.name} has its wiring built in: leave out `pins`")
 
 
-def _assign_pins(
-    part: Part, board: Board, options: Options, overrides: Mapping[str, str]
+def assign_pins(
+    part: Part, board: Board, options: Options, overrides: Mapping[str, str], signals: list[str]
 ) -> dict[str, str]:
     """Each signal's FPGA pin. An override for a signal that this build lacks is only checked."""
     moved = {signal: _checked_pin(board, signal, pin) for signal, pin in overrides.items()}
     available = default_pins(board) | moved
-    signals = [pad.signal for pad in pads_of(part, options)]
     for signal in signals:
         if signal not in available:
             raise _too_few_pins(part, board, options, signal)

@@ -125,7 +125,12 @@ class BridgeTop(Elaboratable):
         fit, uart = self._fit, self._uart
         m.domains.sync = sync = ClockDomain(async_reset=True)
         m.submodules.system_clock = SystemClock(fit.board.pll, sync)
-        m.submodules.bridge = bridge = Bridge(fit.part, fit.options, sys_clock=fit.board.sys_clock)
+        hosts_pins = {name: pin for name, pin in fit.pins.items() if name not in ("rx", "tx")}
+        m.submodules.bridge = bridge = Bridge(
+            fit.part, fit.options, sys_clock=fit.board.sys_clock, listens=bool(hosts_pins)
+        )
+        for name, pin in hosts_pins.items():
+            add_pad(m, platform, name, pin, Drive.NONE, feeds=getattr(bridge, name))
         add_pad(m, platform, "rx", uart.rx, Drive.PULL_UP, feeds=bridge.rx)
         add_pad(m, platform, "tx", uart.tx, Drive.PUSH_PULL, source=bridge.tx)
         for pin, level in uart.held.items():

@@ -18,7 +18,7 @@ from mm545x.files import printable
 from .output import encodable, say
 
 # Each command's module is imported only when it runs, since some take long to load.
-_COMMANDS = ("boards", "build", "decoder", "demo", "parts", "power", "replay", "test", "verilog")
+_COMMANDS = "boards build decoder demo parts power replay test verilog watch".split()
 _MODULES = {name: name for name in _COMMANDS}
 _MODULES["flash"] = "build"
 

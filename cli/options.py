@@ -90,5 +90,6 @@ _OPTIONS = {flag.field_name: _option(flag) for flag in flags_of(Options)}
 sys_clock = _OPTIONS["sys_clock"]
 reset_pad = _OPTIONS["reset_pad"]
 core = together(_OPTIONS["core"], _OPTIONS["glitch"], _OPTIONS["resync_idle"])
+filtered_core = together(_OPTIONS["glitch"], _OPTIONS["find_frame"], _OPTIONS["resync_idle"])
 # A board has its own clock, so `build` leaves that one out.
 driver = together(*(option for option in _OPTIONS.values() if option is not sys_clock))

@@ -5,7 +5,7 @@ rich is imported where it is used, so that a command that needs none of it start
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import click
@@ -57,6 +57,22 @@ def say_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         table.add_row(*map(str, row))
     width = None if sys.stdout.isatty() else 200
     Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+@contextmanager
+def redrawn() -> Iterator[Callable[[list[str]], None]]:
+    """A function that replaces the lines that it last drew, if there is a terminal."""
+    if not sys.stdout.isatty():
+        yield lambda lines: None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    with Live(console=Console(), refresh_per_second=10) as live:
+        yield lambda lines: live.update(
+            Text(encodable("\n".join(map(printable, lines)), err=False), no_wrap=True)
+        )
 
 
 @contextmanager

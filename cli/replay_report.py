@@ -156,15 +156,15 @@ def _has_flicker(pictures: Sequence[Picture]) -> bool:
 def _as_many_as_fit(pictures: Sequence[Picture], room: int) -> list[str]:
     """The first pictures, and always the last."""
     *earlier, last = pictures
-    last_lines = _drawing(last.layout, last, last.time)
+    last_lines = drawing(last.layout, last, last.time)
     lines: list[str] = []
     for count, picture in enumerate(earlier):
-        drawing = _drawing(picture.layout, picture, picture.time)
-        if len(lines) + len(drawing) + len(last_lines) > room:
+        rows = drawing(picture.layout, picture, picture.time)
+        if len(lines) + len(rows) + len(last_lines) > room:
             hint = f"... {len(earlier) - count} more: see --from, --to, --all and --animate"
             lines.append(" " * _TIME_WIDTH + hint)
             break
-        lines += drawing
+        lines += rows
     return lines + last_lines
 
 
@@ -177,13 +177,13 @@ def _every_frame(result: Equipment) -> list[str]:
             continue
         with progress.equal_step(index, len(result.chips)):
             for done, (frame, view) in enumerate(zip(chip.frames, chip.views, strict=True)):
-                lines += _drawing(chip.layout, view, frame.time)
+                lines += drawing(chip.layout, view, frame.time)
                 if done % _FRAMES_BETWEEN_REPORTS == 0:
                     progress.report(done / chip.frame_count)
     return lines
 
 
-def _drawing(layout: Layout, shown: View | Picture, time: float) -> list[str]:
+def drawing(layout: Layout, shown: View | Picture, time: float) -> list[str]:
     """The display, with the time on its left, and on its right what any digits read."""
     rows = draw_text(layout, shown)
     texts = texts_by_line(layout, shown.view if isinstance(shown, Picture) else shown)

@@ -7,9 +7,13 @@ never speaks unasked.
 A step is over before the next byte has arrived, so no stream can overrun the bridge. If the outputs
 have moved, a `Report` follows the step. That takes 18 bytes' time, where a frame takes 72. Outputs
 that move again meanwhile are reported late, but never missed, even if they move back.
+
+A bridge that `listens` leaves the core's pins to a real host, and takes no steps. From `READ` until
+`HELLO`, it sends the `News` of `listener.py`.
 """
 
 import hashlib
+from dataclasses import replace
 
 from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.back import rtlil
@@ -22,6 +26,7 @@ from mm545x.parts import Part
 from mm545x.parts.part import DATA_BITS
 
 from .cores import make_core
+from .listener import Listener
 from .options import Core, Options
 from .timer import Timer
 from .uart import UartReceiver, UartSender
@@ -69,26 +74,41 @@ class Report(data.Struct):
 REPORT_BYTES = Report.as_shape().size // 8
 
 
-def greeting(part: Part, options: Options) -> str:
+def greeting(part: Part, options: Options, *, listens: bool = False) -> str:
     """The line by which a bridge is known. It ends in a digest of the core's logic."""
     logic = rtlil.convert(make_core(part, options), emit_src=False)
     digest = hashlib.sha256(f"{_PROTOCOL} {logic}".encode()).hexdigest()[:8]
-    return f"{GREETING_OPENING}{__version__} {part.name} {options.flags()} #{digest}"
+    job = " for watch" if listens else ""
+    return f"{GREETING_OPENING}{__version__} {part.name} {options.flags()}{job} #{digest}"
 
 
 class Bridge(wiring.Component):
     """The core that `options` choose for `part`, with a serial port in place of its pins.
 
     `sync` runs at `sys_clock` hertz. Each of the core's inputs comes straight from a flip-flop, so
-    a direct core gets a clean clock.
+    a direct core gets a clean clock. If it `listens`, they come from `clock`, `data` and `enable_n`
+    instead, and the core must be the filtered one.
     """
 
     rx: In(1, init=1)
     tx: Out(1, init=1)
+    clock: In(1)
+    data: In(1)
+    enable_n: In(1)
 
-    def __init__(self, part: Part, options: Options, *, sys_clock: float, baud: float = BAUD):
-        self.core = make_core(part, options)
-        self._greeting = greeting(part, options).encode() + b"\n"
+    def __init__(
+        self,
+        part: Part,
+        options: Options,
+        *,
+        sys_clock: float,
+        baud: float = BAUD,
+        listens: bool = False,
+    ):
+        every_bit = replace(part, serial_bits=tuple(range(1, DATA_BITS + 1)))
+        self.core = make_core(every_bit if listens else part, options)
+        self._listener = Listener(sys_clock) if listens else None
+        self._greeting = greeting(part, options, listens=listens).encode() + b"\n"
         self._bit_cycles = round(sys_clock / baud)
         self._spike_cycles = 0
         if options.core == Core.FILTERED:
@@ -97,39 +117,65 @@ class Bridge(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.core = core = self.core
+        m.submodules.core = self.core
         m.submodules.receiver = receiver = UartReceiver(self._bit_cycles)
+        m.submodules.speaker = speaker = _Speaker(self._greeting, self._bit_cycles)
+        m.d.comb += [receiver.line.eq(self.rx), self.tx.eq(speaker.line)]
+        m.d.comb += speaker.greet.eq(_has_come(m, receiver, receiver.byte == HELLO))
+        read = _has_come(m, receiver, receiver.byte == READ)
+        if self._listener is None:
+            self._add_steps(m, receiver, speaker, read)
+        else:
+            self._add_listener(m, self._listener, speaker, read)
+        return m
+
+    def _add_steps(
+        self, m: Module, receiver: UartReceiver, speaker: "_Speaker", read: Signal
+    ) -> None:
         m.submodules.stepper = stepper = _Stepper(self._bit_cycles, self._spike_cycles)
         m.submodules.reporter = reporter = _Reporter()
-        m.submodules.speaker = speaker = _Speaker(self._greeting, self._bit_cycles)
         m.submodules.checksum = checksum = CRC16_XMODEM(data_width=8).create()
-
-        def has_come(is_that_byte: Value) -> Signal:
-            strobe = Signal()
-            m.d.sync += strobe.eq(receiver.valid & is_that_byte)
-            return strobe
-
-        for pin in ("clock", "data", "enable_n", "reset", "backplane_in"):
-            if pin in core.signature.members:
-                m.d.comb += getattr(core, pin).eq(getattr(stepper.pins, pin))
+        self._connect(m, stepper.pins, ("clock", "data", "enable_n", "reset", "backplane_in"))
         m.d.comb += [
-            receiver.line.eq(self.rx),
             checksum.data.eq(receiver.byte),
             checksum.valid.eq(receiver.valid),
             stepper.step.eq(receiver.byte),
-            stepper.start.eq(has_come(Step(receiver.byte).command == STEP)),
-            reporter.out.eq(core.out),
-            reporter.heartbeat.eq(core.heartbeat),
+            stepper.start.eq(_has_come(m, receiver, Step(receiver.byte).command == STEP)),
+            reporter.out.eq(self.core.out),
+            reporter.heartbeat.eq(self.core.heartbeat),
             reporter.checksum.eq(checksum.crc),
             reporter.stepped.eq(stepper.done),
-            reporter.read.eq(has_come(receiver.byte == READ)),
+            reporter.read.eq(read),
             reporter.may_report.eq(stepper.is_idle & speaker.is_idle),
             speaker.report.eq(reporter.report),
             speaker.send_report.eq(reporter.is_new),
-            speaker.greet.eq(has_come(receiver.byte == HELLO)),
-            self.tx.eq(speaker.line),
         ]
-        return m
+
+    def _add_listener(
+        self, m: Module, listener: Listener, speaker: "_Speaker", read: Signal
+    ) -> None:
+        m.submodules.listener = listener
+        self._connect(m, self, ("clock", "data", "enable_n"))
+        m.d.sync += listener.is_listening.eq((listener.is_listening | read) & ~speaker.greet)
+        m.d.comb += [
+            listener.bits.eq(self.core.out),
+            listener.heartbeat.eq(self.core.heartbeat),
+            listener.clock_rose.eq(self.core.front_end.rose),
+            listener.may_report.eq(speaker.is_idle),
+            speaker.report.eq(listener.news.as_value()),
+            speaker.send_report.eq(listener.is_new),
+        ]
+
+    def _connect(self, m: Module, source: object, pins: tuple[str, ...]) -> None:
+        for pin in pins:
+            if pin in self.core.signature.members:
+                m.d.comb += getattr(self.core, pin).eq(getattr(source, pin))
+
+
+def _has_come(m: Module, receiver: UartReceiver, is_that_byte: Value) -> Signal:
+    strobe = Signal()
+    m.d.sync += strobe.eq(receiver.valid & is_that_byte)
+    return strobe
 
 
 class _Stepper(wiring.Component):

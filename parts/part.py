@@ -258,6 +258,21 @@ def require_electrical(part: Part, purpose: str) -> Electrical:
     return part.electrical
 
 
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """What the chip latched.
+
+    Attributes:
+        time: when the 36th clock rose, in seconds.
+        bits: the serial bits that are on, from 1 to 35.
+        outputs: the part's outputs that are on, from 1.
+    """
+
+    time: float
+    bits: tuple[int, ...]
+    outputs: tuple[int, ...]
+
+
 def numbers_in(word: int) -> tuple[int, ...]:
     """The serial bits, or the outputs, that are on in `word`. Its lowest bit is number 1."""
     return tuple([bit + 1 for bit in range(word.bit_length()) if word >> bit & 1])

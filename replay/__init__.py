@@ -12,6 +12,7 @@ from .diagnosis.advice.verdict import Advice
 from .diagnosis.finding import Finding, FindingKind
 from .display.layout import Digit, Lamp, Layout
 from .display.layoutfile import load_layout
+from .display.live import LiveDisplay
 from .display.pictures import Picture
 from .display.svg import draw_animation, draw_svg
 from .display.terminal import draw_text
@@ -28,6 +29,7 @@ __all__ = [
     "FindingKind",
     "Lamp",
     "Layout",
+    "LiveDisplay",
     "Picture",
     "Replay",
     "Target",

@@ -5,13 +5,13 @@ the gateware waits for the start bit to reach the end of its register, so the tw
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from mm545x import InputError
 from mm545x.errors import require_keys
 from mm545x.parts import Part, find_part
 from mm545x.parts.part import FRAME_CLOCKS
+from mm545x.parts.part import Frame as Frame
 from mm545x.parts.segments import character_of
 
 _STEP = 10e-6  # slow enough to be within every timing limit
@@ -39,21 +39,6 @@ class Change(NamedTuple):
 
 PINS = ("clock", "data", "enable_n", "reset")
 LOW_LETTERS, HIGH_LETTERS = "0lL", "1hH"  # how simulators write a level, VHDL's weak ones too
-
-
-@dataclass(frozen=True, slots=True)
-class Frame:
-    """What the chip latched.
-
-    Attributes:
-        time: when the 36th clock rose, in seconds.
-        bits: the serial bits that are on, from 1 to 35.
-        outputs: the part's outputs that are on, from 1.
-    """
-
-    time: float
-    bits: tuple[int, ...]
-    outputs: tuple[int, ...]
 
 
 class Model:

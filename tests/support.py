@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,11 @@ ALL_ON = tuple(range(1, 36))
 
 def needs(program, package):
     return pytest.mark.skipif(not shutil.which(program), reason=f"needs Debian's {package}")
+
+
+def heeding_ctrl_c():
+    """For `preexec_fn`. A shell's background job would pass on its deafness to that signal."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def contents(folder):

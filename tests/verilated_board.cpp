@@ -1,9 +1,11 @@
 // A USB serial chip between standard input and output and the UART of the module `chip`.
-// The argument is how many of the FPGA's cycles one of this chip's bits lasts.
+// The first argument is how many of the FPGA's cycles one of this chip's bits lasts. A second may
+// name a host's file, with a cycle and the pins on each line. It is played from the first READ on.
 
 #include <poll.h>
 #include <unistd.h>
 
+#include <cstdio>
 #include <cstdlib>
 
 #include "Vchip.h"
@@ -30,10 +32,23 @@ static void listen() {
     start = -1;
 }
 
+static FILE* host;
+static long host_start = -1;
+
+static void play() {
+    static long due = -1;
+    static int pins;
+    while (host_start >= 0 && cycle >= host_start + due) {
+        if (due >= 0) chip->host = pins;
+        if (fscanf(host, "%ld %d", &due, &pins) != 2) due = 1L << 60;
+    }
+}
+
 static void hold(int level) {
     static double end;
     chip->rx = level;
     for (end += cycles_per_bit; cycle < end; cycle++) {
+        play();
         chip->clock = 0;
         chip->eval();
         chip->clock = 1;
@@ -42,16 +57,17 @@ static void hold(int level) {
     }
 }
 
-int main(int, char** arguments) {
+int main(int count, char** arguments) {
     chip = new Vchip;
     cycles_per_bit = atof(arguments[1]);
+    host = count > 2 ? fopen(arguments[2], "r") : nullptr;
     chip->rx = 1;
     chip->eval();
     hold(1);
     chip->locked = 1;
     for (;;) {
         // Time stands still while both lines are quiet. Bytes that wait go out back to back.
-        bool is_quiet = cycle - last_activity > 30 * cycles_per_bit;
+        bool is_quiet = host_start < 0 && cycle - last_activity > 30 * cycles_per_bit;
         pollfd input = {0, POLLIN, 0};
         unsigned char byte;
         if (poll(&input, 1, is_quiet ? -1 : 0) < 1) {
@@ -61,5 +77,6 @@ int main(int, char** arguments) {
         if (read(0, &byte, 1) < 1) return 0;
         for (int bit = 0; bit < 10; bit++) hold((0x200 | byte << 1) >> bit & 1);
         last_activity = cycle;
+        if (host && byte == 0xD2 && host_start < 0) host_start = cycle;
     }
 }

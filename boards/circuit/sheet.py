@@ -17,6 +17,10 @@ _PADS_NOT_TOLERANT = (
     "WARNING: the programming pads are not 5 V tolerant, apart from VDD. Use 3.3 V signals.\n"
     "This board has not been built. First read docs/repair.md in mm545x's repository."
 )
+_NEEDS_A_SHIFTER = (
+    "WARNING: the iCE40 is not 5 V tolerant. A host of 5 V or more needs a level shifter on\n"
+    "each wire, such as a 74HC4050 that runs from the board's 3.3 V."
+)
 _RAILS = {GROUND, SUPPLY, HOST_SUPPLY}
 
 
@@ -35,6 +39,21 @@ def wiring_table(fit: Fit) -> str:
         sections = [_PADS_NOT_TOLERANT, title]
     sections.append(_bullets(notes_for(fit)))
     return "\n\n".join(sections) + "\n"
+
+
+def listening_wires(fit: Fit) -> str:
+    """The sheet for a board that only listens to the host."""
+    board, package = fit.board, fit.part.package
+    rows = [("Host's signal", "Chip pin", "Board header pin", "FPGA pin")]
+    for signal, name in {"clock": "CLOCK", "data": "DATA", "enable_n": "ENABLE"}.items():
+        if pin := fit.pins.get(signal):
+            rows.append((name, package.label(signal) or "-", board.header_pins[pin], pin))
+    notes = ["The board drives none of these, so it can also listen beside a working chip."]
+    if fit.part.has_enable:
+        notes.append("If the host has no ENABLE, tie that pin of the board to ground.")
+    notes += [text for header, text in board.caution.items() if f"{header} " in _aligned(rows)]
+    rows.append(("Ground", package.label(GROUND) or "-", board.ground, "-"))
+    return "\n\n".join([_NEEDS_A_SHIFTER, _aligned(rows), _bullets([*notes, *board.notes])]) + "\n"
 
 
 def _tables(fit: Fit) -> list[str]:

@@ -1,22 +1,13 @@
-"""The computer's end of the serial line to a bridge. `gateware/bridge.py` has the protocol."""
+"""Sets a core's pins through its bridge. `gateware/bridge.py` has the protocol."""
 
-import os
-import re
-import sys
 import time
 from binascii import crc_hqx
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from typing import Any, Protocol, Self
-
-import serial
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
 
 from mm545x import InputError, ToolError
 from mm545x.gateware import Core, Options
 from mm545x.gateware.bridge import (
-    BAUD,
-    GREETING_OPENING,
-    HELLO,
     READ,
     REPORT_BYTES,
     STEP,
@@ -27,21 +18,11 @@ from mm545x.gateware.bridge import (
 from mm545x.parts import Part
 from mm545x.parts.part import FRAME_CLOCKS, numbers_in
 
-if sys.platform == "win32":
-    _PORT_ERRORS = (OSError,)
-else:
-    import termios
-
-    _PORT_ERRORS = (OSError, termios.error)  # pyserial lets the second kind through
+from .line import NOISE, Line, once
 
 # Steps that are sent before waiting for an answer. They and their reports fit the buffers of a
 # small USB bridge, and a report's count of steps cannot wrap within them.
 _BATCH = 127
-_POLL_TIME = 0.02  # seconds
-_HELLO_INTERVAL = 0.25  # well above the 16 ms for which an FTDI chip holds bytes back
-_GREETING = re.compile(re.escape(GREETING_OPENING.encode()) + rb"[ -~]{1,200}(?=\n)")
-
-_NOISE = "Likely causes: another program has the port open; a poor cable or hub"
 
 
 class PinLevels(Protocol):
@@ -57,7 +38,7 @@ class PinLevels(Protocol):
     def reset(self) -> int: ...
 
 
-class Link:
+class Link(Line):
     """A core on a board, whose pins can be set and whose outputs can be read. `connect` makes one.
 
     Use it in a `with` block, or call `close`. Trouble on the line raises `ToolError`, and is never
@@ -81,29 +62,10 @@ class Link:
         self.part = part
         self.has_filter = options.core == Core.FILTERED
         self.has_reset_pad = options.reset_pad
-        self.port = port
-        self.greeting = greeting(part, options)
-        self._timeout = timeout
-        self._serial = _open(port, timeout)
-        try:
-            self._require_greeting(causes)
-            self._last_report = self._first_report()
-        except BaseException:
-            self.close()
-            raise
+        super().__init__(greeting(part, options), port, timeout, causes)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        """Let go of the serial port."""
-        with suppress(*_PORT_ERRORS):
-            self._serial.reset_output_buffer()  # or closing would wait for a port that is stuck
-        with suppress(*_PORT_ERRORS):
-            self._serial.close()
+    def _begin(self) -> None:
+        self._last_report = self._first_report()
 
     @property
     def is_fresh(self) -> bool:
@@ -184,40 +146,17 @@ class Link:
             answer = self._read(2 * REPORT_BYTES, deadline)
             if not answer:
                 raise ToolError(
-                    f"the board on {self.port} stopped answering. {_NOISE}; the board was reset"
+                    f"the board on {self.port} stopped answering. {NOISE}; the board was reset"
                 )
             if (report := _report_in(answer)) is None:
-                raise ToolError(f"bytes from the board on {self.port} were garbled. {_NOISE}")
+                raise ToolError(f"bytes from the board on {self.port} were garbled. {NOISE}")
             reports.append(report)
         if reports[-1].checksum != crc_hqx(message, self._last_report.checksum):
             raise ToolError(
-                f"bytes to the board on {self.port} were lost or garbled. {_NOISE}; the board was "
+                f"bytes to the board on {self.port} were lost or garbled. {NOISE}; the board was "
                 "reset"
             )
         return reports
-
-    def _require_greeting(self, causes: Sequence[str]) -> None:
-        """Ask until the same greeting has come twice. A load leaves rubbish on the line."""
-        deadline = time.monotonic() + self._timeout
-        heard = b""
-        greetings: list[bytes] = []
-        while len(greetings) == len(set(greetings)):
-            if time.monotonic() > deadline:
-                raise _no_bridge(self.port, heard, causes)
-            self._write(bytes([HELLO]))
-            ask_again = time.monotonic() + _HELLO_INTERVAL
-            count = len(greetings)
-            while len(greetings) == count and time.monotonic() < ask_again:
-                heard += self._read(256)
-                greetings = _GREETING.findall(heard)
-
-        found = max(greetings, key=greetings.count).decode()
-        if found != self.greeting:
-            raise ToolError(
-                f"the board on {self.port} holds another bridge: it says {found!r}, not "
-                f"{self.greeting!r}. Likely causes: it was loaded with another part, other options "
-                "or another version; the load failed and left an earlier one; it is another board"
-            )
 
     def _first_report(self) -> Any:
         """Greetings that were asked for earlier may still come before it."""
@@ -228,80 +167,9 @@ class Link:
             latest = (latest + byte)[-2 * REPORT_BYTES :]
             if (report := _report_in(latest)) is not None and report.is_answer:
                 return report
-        raise ToolError(f"the board on {self.port} greeted us, but gave no report. {_NOISE}")
-
-    def _write(self, message: bytes) -> None:
-        with self._port_errors():
-            self._serial.write(message)
-
-    def _read(self, count: int, deadline: float | None = None) -> bytes:
-        """Up to `count` bytes: those that come by `deadline`, or else within a moment."""
-        with self._port_errors():
-            if deadline is None:
-                return bytes(self._serial.read(count))
-            answer = b""
-            while len(answer) < count and time.monotonic() < deadline:
-                answer += self._serial.read(count - len(answer))
-            return answer
-
-    @contextmanager
-    def _port_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except _PORT_ERRORS as error:
-            raise ToolError(
-                f"{self.port} stopped working: {error}. Likely causes: the board was unplugged; "
-                "another program has the port open"
-            ) from None
-
-
-def _open(port: str, timeout: float) -> serial.Serial:
-    """A port may vanish while its board is programmed, and come back before its permissions do."""
-    deadline = time.monotonic() + timeout
-    while True:
-        try:
-            return serial.Serial(
-                port, BAUD, timeout=_POLL_TIME, write_timeout=timeout, exclusive=True
-            )
-        except (*_PORT_ERRORS, ValueError) as error:
-            if time.monotonic() > deadline:
-                number = getattr(error, "errno", None)  # pyserial's own text repeats the name twice
-                reason = os.strerror(number) if number else error
-                raise ToolError(
-                    f"cannot open {port}: {reason}. Likely causes: no board is plugged in; it has "
-                    "another name, which `port` can give; another program has it open; you lack "
-                    "permission for it (on Linux, join its group, often dialout)"
-                ) from None
-        time.sleep(_HELLO_INTERVAL)
+        raise ToolError(f"the board on {self.port} greeted us, but gave no report. {NOISE}")
 
 
 def _report_in(answer: bytes) -> Any:
-    """The report that `answer` holds twice over, or `None`."""
-    first, second = answer[:REPORT_BYTES], answer[REPORT_BYTES:]
-    report = Report.from_bits(int.from_bytes(first, "little"))
-    return report if first == second and report.one else None
-
-
-def _no_bridge(port: str, heard: bytes, causes: Sequence[str]) -> ToolError:
-    wrong_port = "it is not the FPGA's serial port, which `port` can name"
-    if not heard:
-        what, likely = "is silent", [wrong_port, "the bridge is not loaded", *causes]
-    elif set(heard) == {HELLO}:
-        what = "only echoes what it is sent"
-        likely = [
-            "its TX is joined to its RX",
-            "the FPGA holds an echo design",
-            wrong_port,
-            *causes,
-        ]
-    elif GREETING_OPENING.encode() in heard:
-        return ToolError(f"a bridge is on {port}, but its greeting is garbled or lost. {_NOISE}")
-    else:
-        what = f"sends {heard[-24:]!r}, which is no bridge's greeting"
-        likely = [
-            wrong_port,
-            "the FPGA holds another design",
-            "its clock has another rate",
-            *causes,
-        ]
-    return ToolError(f"{port} {what}. Likely causes: {'; '.join(likely)}")
+    report = once(answer, Report)
+    return report if report is not None and report.one else None

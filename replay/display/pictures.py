@@ -179,16 +179,19 @@ def _runs_that_look_alike(shades: Shades, is_window: list[bool]) -> list[slice]:
     total = shades[0].astype(float)
     for span in range(1, len(shades)):
         mean = total / (span - firsts[-1])
-        brighter, dimmer = np.maximum(mean, shades[span]), np.minimum(mean, shades[span])
-        is_flicker = is_window[span] or is_window[span - 1]
-        tolerance = _JITTER + _JITTER_SHARE * brighter if is_flicker else _ROUNDING
-        goes_on_or_off = (dimmer == 0) & (brighter > _FAINT)
-        if ((brighter - dimmer > tolerance) | goes_on_or_off).any():
+        if not look_alike(mean, shades[span], is_flicker=is_window[span] or is_window[span - 1]):
             firsts.append(span)
             total = shades[span].astype(float)
         else:
             total += shades[span]
     return [slice(first, after_last) for first, after_last in pairwise([*firsts, len(shades)])]
+
+
+def look_alike(one: NDArray[np.floating], other: Shades, *, is_flicker: bool) -> bool:
+    brighter, dimmer = np.maximum(one, other), np.minimum(one, other)
+    tolerance = _JITTER + _JITTER_SHARE * brighter if is_flicker else _ROUNDING
+    goes_on_or_off = (dimmer == 0) & (brighter > _FAINT)
+    return not ((brighter - dimmer > tolerance) | goes_on_or_off).any()
 
 
 def _without_straddlers(runs: list[slice], shades: Shades, is_window: list[bool]) -> list[slice]:

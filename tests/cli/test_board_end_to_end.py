@@ -1,7 +1,9 @@
-"""The real `mm545x test`, against the bitstream that it hands to its programmer."""
+"""The real `mm545x test` and `watch`, against the bitstreams that they hand to the programmer."""
 
+import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -14,9 +16,11 @@ from mm545x.boards.bitstream import make_bitstream
 from mm545x.boards.loading.bridge import fit_bridge
 from mm545x.boards.top import BridgeTop
 from mm545x.gateware import Options, bridge, protocol
-from tests import verilated_board
+from mm545x.parts.part import word_of
+from mm545x.sim import Host, Model
+from tests import icarus, verilated_board
 from tests.fake_board import pseudo_terminal
-from tests.support import study
+from tests.support import TRACES, heeding_ctrl_c, study
 
 pytestmark = [pytest.mark.slow, *verilated_board.NEEDS]
 
@@ -44,8 +48,8 @@ def run_test(tmp_path):
         ["ICEPROG", "ICESPROG", "OPENFPGALOADER"], str(programmer)
     )
 
-    def run(part, board, *flags, spoil=lambda bitstream: None, **line):
-        arguments = ["test", part, "--board", board, "--port", port, "--timeout", "30s", *flags]
+    def run(part, board, *flags, spoil=lambda bitstream: None, job="test", until=None, **line):
+        arguments = [job, part, "--board", board, "--port", port, "--timeout", "30s", *flags]
         if "--no-load" not in flags:
             arguments.append("--flash")
             port.symlink_to(os.devnull)  # it is there until the load
@@ -55,6 +59,7 @@ def run_test(tmp_path):
             env=environment,
             stdout=subprocess.PIPE,
             text=True,
+            preexec_fn=heeding_ctrl_c,
         )
         stack.callback(command.kill)
         while command.poll() is None and not loaded.exists():
@@ -72,7 +77,13 @@ def run_test(tmp_path):
             loaded.unlink()
             time.sleep(0.5)
             port.symlink_to(device)
-        said = command.communicate(timeout=600)[0]
+        said = ""
+        if until is not None:
+            while not until(said) and (more := command.stdout.readline()):
+                said += more
+            command.send_signal(signal.SIGINT)
+        said += command.stdout.read()
+        command.wait(60)
         return command.returncode, said
 
     with ExitStack() as stack:
@@ -136,3 +147,53 @@ def test_a_bitstream_with_two_outputs_swapped_fails(run_test, monkeypatch):
         "but the gateware shows outputs 21 ",
         " ".join(said.split()),
     )
+
+
+def test_watch_gives_every_frame_of_real_hosts_and_of_a_burst_of_500(run_test):
+    burst = Host()
+    for number in range(500):
+        burst.frame(bit for bit in range(1, 36) if 5450 * number**3 >> bit & 1)
+    traces = [trace.changes for trace in TRACES if not trace.needs_short_filter]
+    # They are cut to fit, so the queue gets time to drain before the burst.
+    changes = icarus.end_to_end(traces, start=9e-3, longest=20e-6)
+    begin = changes[-1].time + 0.1
+    changes += [change._replace(time=change.time + begin) for change in burst.changes]
+    frames = Model("MM5450").play(changes)
+    host = {"host_pins": ("B4", "B5", "E1"), "changes": changes}
+    status, said = run_test(
+        *("MM5450", "icesugar-nano", "--json", "--duration", "300s"),
+        job="watch",
+        until=lambda said: said.count("\n") == len(frames),
+        **host,
+    )
+    seen = list(map(json.loads, said.splitlines()))
+    assert status == 0 and not any(each["follows_a_gap"] for each in seen)
+    assert [(tuple(s["bits"]), tuple(s["outputs"])) for s in seen] == [
+        (frame.bits, frame.outputs) for frame in frames
+    ]
+    assert [s["time"] for s in seen] == pytest.approx([frame.time for frame in frames], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("board", "pins"), [("icesugar-nano", ("B4", "B5")), study("icebreaker", ("4", "2"))]
+)
+def test_watch_gives_runs_of_a_host_that_never_pauses_and_its_last_frame(board, pins, run_test):
+    host, count = Host().wait(9e-3), 1500
+    for number in range(1, count + 1):
+        host.frame(bit + 1 for bit in range(35) if (number | ~number << 16) >> bit & 1)
+
+    def numbers_in(said):
+        lines = map(json.loads, said.splitlines())
+        return [(word_of(s["bits"]), s["follows_a_gap"]) for s in lines]
+
+    status, said = run_test(
+        *("MM5451", board, "--json", "--duration", "300s"),
+        job="watch",
+        until=lambda said: '"follows_a_gap": true' in said,
+        host_pins=pins,
+        changes=host.changes,
+    )
+    *run, last = numbers_in(said)
+    whole = [(number | ~number << 16) % 2**35 for number in range(1, count + 1)]
+    assert status == 0 and len(run) > 512
+    assert run == [(word, False) for word in whole[: len(run)]] and last == (whole[-1], True)

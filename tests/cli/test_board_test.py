@@ -69,7 +69,7 @@ def test_unasked_the_flash_takes_a_yes_at_a_terminal(
     is_terminal, typed, is_written, programmer, monkeypatch
 ):
     terminal = SimpleNamespace(stdin=SimpleNamespace(isatty=lambda: is_terminal))
-    monkeypatch.setattr("mm545x.cli.test.sys", terminal)
+    monkeypatch.setattr("mm545x.cli.bridging.sys", terminal)
     with port_to(FakeBridge("MM5450")) as port:
         result = CliRunner().invoke(
             main, ["test", "MM5450", "--board", "icestick", "--port", port], input=typed
