@@ -33,10 +33,14 @@ class Plug:
 
     `adapters` has each pinout that it can stand in for, with the folder in `hardware` of the
     adapter that this takes, if it takes one.
+
+    Its own circuit senses the brightness current, and pulls the brightness pad low for lit. That
+    pad is believed only if `grounded_pin` is low too.
     """
 
     chain: Chain
     adapters: Mapping[Pinout, str | None] = field(hash=False)
+    grounded_pin: str
 
 
 def is_same_clock(rate: float, other: float) -> bool:

@@ -67,8 +67,8 @@ def build(
         directory: Where to write the files. The default is build/PART-BOARD.
         pins: FPGA pins for some of the signals, as from `load_pins`.
         boot_speed: "low", "medium" or "high". The default is the board's own.
-        led_current: For the carrier, what each output is to sink, from 0.005 to 0.025 A. The build
-            then has the BOM for that variant of the board, and must go on such a board.
+        led_current: For a carrier that ignores the brightness pin, what each output is to sink,
+            from 0.005 to 0.025 A. The build then has the BOM for that variant of the board.
     """
     request = fit(part, board, options, pins=pins, boot_speed=boot_speed, led_current=led_current)
     return _build(

@@ -74,5 +74,7 @@ CARRIER = Board(
     options=Options(
         outputs=OutputStage.SERIAL, brightness=BrightnessInput.SENSE, glitch=carrier.GLITCH
     ),
-    plug=Plug(Chain(carrier.SINK, tuple(chain(*carrier.CHANNELS))), carrier.ADAPTERS),
+    plug=Plug(
+        Chain(carrier.SINK, tuple(chain(*carrier.CHANNELS))), carrier.ADAPTERS, carrier.GROUNDED_PIN
+    ),
 )

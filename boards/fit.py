@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from mm545x import InputError
 from mm545x.errors import unknown
-from mm545x.gateware import Core, Options, OutputStage
-from mm545x.gateware.chain import MAX_LATENCY, Chain
+from mm545x.gateware import BrightnessInput, Core, Options, OutputStage
+from mm545x.gateware.chain import MAX_LATENCY
 from mm545x.gateware.options import sinks_refused
 from mm545x.parts import Part, carrier, find_part
 from mm545x.parts.carrier import pinout_of
@@ -27,23 +27,22 @@ class Fit:
     options: Options  # with the board's real system clock, and the frame finder if it has one
     pins: dict[str, str]  # each pad's FPGA pin
     boot_speed: str
-    variant: carrier.Variant | None = None  # if a current has been chosen for the carrier
+    variant: carrier.Variant | None = None  # if the carrier is built for a fixed current
 
     @property
     def name(self) -> str:
         return f"{self.part.name.lower()}-{self.board.name}"
 
     @property
-    def pads(self) -> list[Pad]:
-        return pads_of(self.part, self.options)
+    def driver_options(self) -> Options:
+        """What the gateware is built with. A plug-in board's circuit does its own sensing."""
+        if self.board.plug and self.options.brightness == BrightnessInput.SENSE:
+            return replace(self.options, brightness=BrightnessInput.PIN)
+        return self.options
 
     @property
-    def chain(self) -> Chain | None:
-        """The board's own current sinks, if it has any, set for the chosen current."""
-        chain = self.board.chain
-        if chain is None or self.variant is None:
-            return chain
-        return replace(chain, relative_current=self.variant.led_current / carrier.LED_CURRENT)
+    def pads(self) -> list[Pad]:
+        return pads_of(self.part, self.driver_options)
 
     @property
     def adapter(self) -> str | None:
@@ -66,23 +65,35 @@ def fit(
     options = options_on(board, _with_stage_for(part, options or board.options))
     if options.finds_frame_on_a_board:
         options = replace(options, find_frame=True)
+    variant = None
+    if led_current is not None:
+        options, variant = _at_a_fixed_current(board, options), carrier.variant_for(led_current)
     boot_speed, pins = boot_speed or board.boot_speed, pins or {}
     _check_boot_speed(board, boot_speed)
     _check_plug(part, board, options, pins)
     pads = pads_of(part, options)
     assigned = assign_pins(part, board, options, pins, [pad.signal for pad in pads])
     _check_options(part, board, options)
-    request = Fit(part=part, board=board, options=options, pins=assigned, boot_speed=boot_speed)
     if options.core == Core.FILTERED:
         check_pll_pads(board, {assigned[pad.signal]: pad.signal for pad in pads if pad.feeds})
-    if led_current is None:
-        return request
+    return Fit(part, board, options, assigned, boot_speed, variant)
+
+
+def _at_a_fixed_current(board: Board, options: Options) -> Options:
+    """Such a carrier has nothing on its brightness pin, so there is nothing to sense."""
     if board.plug is None:
         raise InputError(
             f"`led_current` is only for the carrier. On {board.name}, your own resistors set the "
             "current: `mm545x power` gives their values"
         )
-    return replace(request, variant=carrier.variant_for(led_current))
+    if options.brightness == BrightnessInput.PIN:
+        raise InputError(
+            "a carrier with a fixed `led_current` cannot see the brightness pin: leave out "
+            "`led_current` or `brightness`"
+        )
+    if options.brightness == BrightnessInput.SENSE:
+        return replace(options, brightness=100)
+    return options
 
 
 def fits(part: Part, board: Board, options: Options | None = None) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import ClockDomain, Const, Elaboratable, Instance, Module, Value
+from amaranth import ClockDomain, Const, Elaboratable, Instance, Module, Signal, Value
 from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 
@@ -26,14 +26,22 @@ class Top(Elaboratable):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         fit, board = self._fit, self._fit.board
-        m.submodules.driver = driver = Driver(fit.part, fit.options, chain=fit.chain)
+        m.submodules.driver = driver = Driver(fit.part, fit.driver_options, chain=board.chain)
 
         if fit.options.core == Core.FILTERED:
             m.domains.sync = sync = ClockDomain(async_reset=True)
             m.submodules.system_clock = SystemClock(board.pll, sync)
 
         for pad in fit.pads:
-            _connect(m, platform, driver, pad, fit.pins[pad.signal])
+            pin = fit.pins[pad.signal]
+            if board.plug and pad.signal == "brightness":
+                dark, other_circuit = Signal(), Signal()
+                add_pad(m, platform, pad.signal, pin, Drive.PULL_UP, feeds=dark)
+                grounded = board.plug.grounded_pin
+                add_pad(m, platform, "grounded", grounded, Drive.PULL_UP, feeds=other_circuit)
+                m.d.comb += driver.brightness.eq(~dark & ~other_circuit)
+            else:
+                _connect(m, platform, driver, pad, pin)
         if board.led:
             add_pad(m, platform, "led", board.led, led_drive(board), source=_led(m, fit, driver))
         return m

@@ -7,6 +7,7 @@ import click
 
 from mm545x import InputError, boards
 from mm545x.boards.carrier import CARRIER
+from mm545x.boards.circuit.sheet import SELF_TEST_WARNING
 from mm545x.boards.ice40.image import BOOT_SPEEDS
 from mm545x.boards.loading.flashing import load_build
 from mm545x.boards.loading.loader import route_for
@@ -26,7 +27,8 @@ _build_options = options.together(
     click.option(
         "--led-current",
         type=options.Quantity("A", "current"),
-        help="The carrier's, 5 to 25 mA. It sets three resistors in the BOM.  [default: 15mA]",
+        help="For a carrier with a fixed current, 5 to 25 mA, and its BOM.  [default: the "
+        "current follows the brightness pin]",
     ),
     options.driver,
 )
@@ -81,6 +83,8 @@ def flash(
     else:
         route = route_for(boards.find_board(arguments["board"]), sram=sram, programmer=programmer)
         load, board = _build(part, **arguments), None
+    if isinstance(load, boards.Build) and "--self-test" in load.report["options"]:
+        say(SELF_TEST_WARNING, colour="yellow")
     if route.prepare:
         say(f"The board must be ready: {route.prepare}.")
     action = boards.flash(

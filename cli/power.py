@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from mm545x.parts import Power, carrier, estimate_power, find_part
+from mm545x.parts import Power, estimate_power, find_part
 from mm545x.parts.part import Electrical, Range, require_electrical
 from mm545x.parts.power.clone import CloneResistors
 from mm545x.parts.power.sinks import CarrierVariant, Sinks
@@ -103,7 +103,7 @@ def _say_clone(result: Power) -> None:
     if clone.carrier:
         for fault in clone.carrier.exceeded:
             say(f"Warning: carrier {fault.message}", colour="yellow")
-    if variant := _changed_carrier(clone):
+    if variant := clone.carrier_variant:
         for fault in variant.sinks.exceeded:
             say(f"Warning: with {_flag(variant)}, carrier {fault.message}", colour="yellow")
 
@@ -156,16 +156,19 @@ def _shared_rows(result: Power) -> Iterator[Row]:
 
 
 def _clone_rows(clone: CloneResistors, led_supply: float) -> Iterator[Row]:
-    if clone.carrier:
-        yield "The carrier", _carrier_heat(clone.carrier)
+    if clone.carrier and (own := clone.carrier_current):
+        gives = _typical_and_range(own.typical_current_a, own.current_range_a)
+        yield "The carrier", f"gives {gives}"
+        yield "", _carrier_heat(clone.carrier)
         yield "", _supplies(clone.carrier, rail="VDD")
-    if variant := _changed_carrier(clone):
+        if own.matching_resistor_ohm is None:
+            yield "", "no brightness resistor gives it the original's current"
+        else:
+            matching = _figure(own.matching_resistor_ohm, "Ω")
+            yield "", f"for the original's current, its brightness resistor must be {matching}"
+    if variant := clone.carrier_variant:
         ohm, current = _figure(variant.r_iref_ohm, "Ω"), _figure(variant.full_current_a, "A")
-        standard = _figure(carrier.LED_CURRENT, "A")
-        yield (
-            _flag(variant),
-            f"a carrier built with {ohm} for R23 to R25: {current}, not {standard}",
-        )
+        yield _flag(variant), f"a carrier built for a fixed {current}, with {ohm} for R23 to R25"
         yield "", _carrier_heat(variant.sinks)
         yield "", _supplies(variant.sinks, rail="VDD")
         yield "", f"its regulator at about {_figure(variant.regulator_junction_c, '°C')}"
@@ -185,11 +188,6 @@ def _clone_rows(clone: CloneResistors, led_supply: float) -> Iterator[Row]:
     yield "--outputs open-drain", f"{open_drain}, from the FPGA's 3.3 V"
     active_high = _resistor_for_each_led(clone.active_high_e24_ohm)
     yield "--outputs active-high", f"{active_high}, from {_figure(led_supply, 'V')}"
-
-
-def _changed_carrier(clone: CloneResistors) -> CarrierVariant | None:
-    variant = clone.carrier_variant
-    return variant if variant and variant.r_iref_ohm != carrier.R_IREF else None
 
 
 def _flag(variant: CarrierVariant) -> str:

@@ -19,14 +19,10 @@ class Chain:
 
     `serial_bits` gives the serial bit that each channel shows, or 0 for a spare channel. It starts
     at OUT0 of the chip next to the FPGA, whose bit is the last to be shifted.
-
-    `relative_current` is above 1 if the sinks are set for more current than the chip would give at
-    full brightness. The sensed brightness then gets less duty, so that the light is the same.
     """
 
     sink: Sink
     serial_bits: tuple[int, ...]
-    relative_current: float = 1
 
     @classmethod
     def in_order(cls, part: Part) -> Self:

@@ -99,8 +99,7 @@ class Driver(wiring.Component):
             case BrightnessInput.PIN:
                 return synchronised(m, self.brightness)
             case BrightnessInput.SENSE:
-                scale = 1 / self._chain.relative_current
-                sense = CurrentSense(sense_capacitor(self.part), sampling, scale)
+                sense = CurrentSense(sense_capacitor(self.part), sampling)
                 m.submodules.sense = sense
                 m.d.comb += [sense.sense.eq(self.brightness), self.discharge.eq(sense.discharge)]
                 due = sense.due

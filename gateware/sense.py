@@ -29,16 +29,16 @@ class CurrentSense(wiring.Component):
     The current charges a capacitor of `capacitance` farads. Each time `sense` reads high,
     `discharge` empties it, and a fixed amount of light falls due. A small current fills the
     capacitor less often than a display changes banks. So that light is not given at once, but
-    spread over as long a time as the last filling took. `scale` multiplies that amount.
+    spread over as long a time as the last filling took.
     """
 
     sense: In(1)
     discharge: Out(1)
     due: Out(1)
 
-    def __init__(self, capacitance: float, sampling: Sampling, scale: float = 1) -> None:
+    def __init__(self, capacitance: float, sampling: Sampling) -> None:
         self._discharge_cycles = sampling.cycles(_DISCHARGE_TIME * capacitance)
-        self._light_cycles = sampling.cycles(_LIGHT_PER_FILLING * capacitance * scale)
+        self._light_cycles = sampling.cycles(_LIGHT_PER_FILLING * capacitance)
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:

@@ -39,6 +39,7 @@ FPGA = "iCE40UP5K"
 FPGA_PACKAGE = "SG48"
 FPGA_PINS = "43 42 38 37 47 46 48 45"  # CLOCK, DATA, ENABLE, brightness, and the four to the sinks
 LED_PIN = "36"
+GROUNDED_PIN = "3"  # a board that leaves it open has another brightness circuit
 FLASH_SIZE = 2 << 20  # a W25Q16JV
 SUPPLIES_START_UP = 20e-3  # they come up in turn, before the FPGA starts to configure
 # Its default filter rides out the slow edges of a 12 V host. A longer one would take a spike from
@@ -46,14 +47,29 @@ SUPPLIES_START_UP = 20e-3  # they come up in turn, before the FPGA starts to con
 GLITCH = 100e-9
 
 SUPPLY = (4.75, 13.2)
-MAX_SUPPLY_CURRENT = 51e-3  # with the standard resistors
 
 SINK = TLC59282
-R_IREF = 3300  # the standard value of R23 to R25
-LED_CURRENT = SINK.current_times_r_ext / R_IREF
 LED_CURRENT_RANGE = (5e-3, 25e-3)  # with more, the regulator could overheat at 13.2 V
-# The FPGA's input threshold may be as low as 0.8 V. The sensed brightness is then so much higher.
-MOST_SENSED_BRIGHTNESS = 1.88
+QUIET_LED_CURRENT = 15.3e-3  # with more, ground bounce can upset the inputs
+
+# The brightness circuit, as ngspice gives it. For each current into the pin: the pin's voltage, and
+# each output's current. Both are the least, the typical and the most.
+BRIGHTNESS = (
+    (0, (0, 0, 0), (0, 0, 0)),
+    (10e-6, (0.57, 0.58, 0.59), (0, 0, 0)),
+    (15e-6, (0.67, 0.80, 0.87), (0, 2.9e-3, 3.8e-3)),
+    (20e-6, (0.73, 0.86, 0.96), (2.0e-3, 2.9e-3, 3.8e-3)),
+    (100e-6, (1.61, 1.75, 1.85), (2.0e-3, 2.9e-3, 4.0e-3)),
+    (150e-6, (1.83, 1.97, 2.09), (2.9e-3, 3.9e-3, 5.0e-3)),
+    (250e-6, (2.19, 2.33, 2.44), (4.9e-3, 6.0e-3, 7.2e-3)),
+    (500e-6, (3.05, 3.18, 3.29), (10.0e-3, 11.4e-3, 12.9e-3)),
+    (750e-6, (3.89, 4.02, 4.12), (15.1e-3, 16.8e-3, 18.6e-3)),
+    (850e-6, (4.19, 4.35, 4.43), (16.3e-3, 18.9e-3, 20.9e-3)),
+    (950e-6, (4.40, 4.59, 4.74), (16.7e-3, 19.7e-3, 22.8e-3)),
+    (1100e-6, (4.69, 4.89, 5.06), (17.0e-3, 20.2e-3, 23.4e-3)),
+    (2000e-6, (6.34, 6.55, 6.75), (17.6e-3, 20.8e-3, 23.4e-3)),
+    (6000e-6, (13.53, 13.81, 14.09), (18.3e-3, 21.7e-3, 23.5e-3)),
+)
 
 # The serial bit on each channel, from OUT0 of the sink next to the FPGA. 0 is a spare channel.
 CHANNELS = (
@@ -63,56 +79,47 @@ CHANNELS = (
 )
 MOST_ON_ONE_SINK = max(len(channels) - channels.count(0) for channels in CHANNELS)
 
-# In °C/W. The first is an estimate for still air, and the other two are TI's.
+# In °C/W. The first is an estimate for still air, and the second is TI's.
 BOARD_TO_AIR = 35
 REGULATOR_TO_BOARD = 42.6
-SINK_TO_BOARD = 23
 MAX_BOARD_TEMPERATURE = 85  # for the X5R capacitors, and for the FPGA's oscillator
 MAX_REGULATOR_JUNCTION = 125
 
 # The most that one sink draws, against each output's current: with IREF open, 3 kΩ and 1.5 kΩ.
 _SINK_SUPPLY_CURRENT = ((0, 1e-3), (16.8e-3, 15e-3), (33.7e-3, 34e-3))
-_OTHER_SUPPLY_CURRENT = 6e-3  # the FPGA and everything else
-_E96_TWIN_OF_R_IREF = 3320  # too near the standard value to be worth a change
+_OTHER_SUPPLY_CURRENT = 7.5e-3  # the FPGA and everything else
+
+
+def max_supply_current(led_current: float) -> float:
+    """The most that the board draws from VDD, while its outputs are set to `led_current`."""
+    return len(CHANNELS) * interpolated(_SINK_SUPPLY_CURRENT, led_current) + _OTHER_SUPPLY_CURRENT
+
+
+_, TOP_LED_CURRENT, MOST_LED_CURRENT = BRIGHTNESS[-1][-1]
+MAX_SUPPLY_CURRENT = max_supply_current(MOST_LED_CURRENT)
+
+# For a fixed current, these parts are left off, and the link grounds the far ends of R23 to R25.
+BRIGHTNESS_PARTS = "C21 C29 Q1 Q3 R19 R20 R21 R22 R33 R34 R35 R36 R37 R38 U11".split()
+LINK = "R39"
 
 
 @dataclass(frozen=True)
 class Variant:
-    """The carrier with one choice of output current.
+    """The carrier, built for a fixed current.
 
     Attributes:
         r_iref: the value of R23 to R25, in ohms.
     """
 
-    r_iref: float = R_IREF
+    r_iref: float
 
     @property
     def led_current(self) -> float:
         """What an output sinks while it is on."""
         return SINK.current_times_r_ext / self.r_iref
 
-    @property
-    def max_supply_current(self) -> float:
-        """The most that the board draws from VDD."""
-        sinks = len(CHANNELS) * interpolated(_SINK_SUPPLY_CURRENT, self.led_current)
-        estimate = sinks + _OTHER_SUPPLY_CURRENT
-        # The standard board is rated by TI's figure for 3 kΩ. A brighter one must not claim less.
-        return max(estimate, MAX_SUPPLY_CURRENT) if self.r_iref <= R_IREF else estimate
 
-
-STANDARD = Variant()
-
-
-def variant_for(led_current: float | None) -> Variant:
-    """The variant that gives at least `led_current` amperes, and at most about 3 % more.
-
-    Its resistors are an E96 value, or else the standard ones. `None` gives the standard board.
-    """
-    if led_current is None:
-        return STANDARD
+def variant_for(led_current: float) -> Variant:
+    """The variant with E96 resistors that gives `led_current` amperes, or up to 3 % more."""
     require_within("`led_current`", led_current, *LED_CURRENT_RANGE, "A")
-    ohm = SINK.current_times_r_ext / led_current
-    stocked = e96_at_most(ohm)
-    if stocked <= _E96_TWIN_OF_R_IREF and round(ohm) >= R_IREF:
-        return STANDARD
-    return Variant(stocked)
+    return Variant(e96_at_most(SINK.current_times_r_ext / led_current))

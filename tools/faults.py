@@ -324,7 +324,11 @@ FAULTS = [
     *_in(
         "gateware/selftest.py",
         "verdict",
-        ("the self-test never fails", "self.failed.eq(1)", "self.failed.eq(0)"),
+        (
+            "the self-test never fails",
+            "                m.d.sync += self.failed.eq(1)",
+            "                m.d.sync += self.failed.eq(0)",
+        ),
         ("it compares while sending", "~is_sending & (self.latched", "(self.latched"),
     ),
     *_in(
@@ -352,14 +356,14 @@ FAULTS = [
         ("an edited file is ours", "seal_of(content) in seals", "seals"),
     ),
     *_in(
-        "parts/power/carrier_heat.py",
+        "parts/power/clone.py",
         "power",
-        ("dimming saves no heat", " * self.duty", ""),
+        ("the carrier has the original's current", "replace(load, current=most)", "load"),
     ),
     *_in(
-        "parts/power/sinks.py",
+        "parts/power/shared_resistor.py",
         "power",
-        ("every carrier is the standard", "        variant=variant,\n", ""),
+        ("the shared resistor starves the carrier", "    if on_carrier:", "    if False:"),
     ),
     *_in(
         "parts/power/doubts.py",

@@ -102,11 +102,10 @@ def _bom(parts: Iterable[dict[str, str]]) -> bytes:
 
 
 def _placed(folder: Path) -> list[dict[str, str]]:
-    """A row for each surface-mount part."""
+    """A row for each surface-mount part, with those that only another BOM fits."""
     kicad(
         folder,
-        "pcb export pos -o pos.csv --format csv --units mm --smd-only --exclude-dnp "
-        "--use-drill-file-origin",
+        "pcb export pos -o pos.csv --format csv --units mm --smd-only --use-drill-file-origin",
     )
     return _rows(folder / "pos.csv")
 

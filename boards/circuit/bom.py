@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 from importlib.resources import files
 
-from mm545x.parts.carrier import Variant
+from mm545x.parts.carrier import BRIGHTNESS_PARTS, LINK, Variant
 
 from ..fit import Fit
 from .components import circuit_for
@@ -30,15 +30,20 @@ def bill_of_materials(fit: Fit) -> str:
 
 
 def carrier_bom(variant: Variant) -> str:
-    """The assembler's BOM that `make hardware` wrote, with this variant's R23 to R25."""
+    """The assembler's BOM that `make hardware` wrote, changed for a fixed current."""
     standard = files(__package__).joinpath("carrier_bom.csv").read_text("utf-8")
     rows = list(csv.DictReader(standard.splitlines()))
     [resistors] = [row for row in rows if row["Designator"] == "R23,R24,R25"]
+    rows.append(resistors | {"Comment": "0", "Designator": LINK, "MPN": "RC0402JR-070RL"})
     kilohms = f"{variant.r_iref / 1000:g}"
     whole, _, decimals = kilohms.partition(".")
     resistors["Comment"] = f"{kilohms}k 1%"
     resistors["MPN"] = f"RC0402FR-07{whole}K{decimals}L"  # Yageo's K stands for the point
-    return _as_csv([resistors.keys(), *(row.values() for row in rows)])
+
+    for row in rows:
+        fitted = [name for name in row["Designator"].split(",") if name not in BRIGHTNESS_PARTS]
+        row["Designator"], row["Quantity"] = ",".join(fitted), len(fitted)
+    return _as_csv([resistors.keys(), *(row.values() for row in rows if row["Quantity"])])
 
 
 def _as_csv(rows: Iterable[Iterable[object]]) -> str:

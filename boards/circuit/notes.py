@@ -12,7 +12,7 @@ from mm545x.parts.interface import (
     TRANSISTOR_ARRAY,
     TRANSISTOR_ARRAY_CLAMP,
 )
-from mm545x.quantity import as_typed, format_quantity
+from mm545x.quantity import format_quantity
 
 from ..fit import Fit
 from ..ice40.pll import NO_PLL
@@ -26,6 +26,7 @@ def notes_for(fit: Fit) -> Iterator[str]:
     else:
         yield from _plug_notes(fit)
         yield from _current_notes(fit)
+    yield from _dimming_notes(fit)
     yield from _part_notes(fit)
     yield from _clock_notes(fit)
     yield from _board_notes(fit)
@@ -119,7 +120,7 @@ def _r_ext_note(fit: Fit) -> str:
 
 
 def _plug_notes(fit: Fit) -> Iterator[str]:
-    part, options = fit.part, fit.options
+    part = fit.part
     seat = "the socket"
     if fit.adapter is not None:
         seat = f"the adapter (hardware/{fit.adapter} in that repository), and that into the socket"
@@ -133,38 +134,54 @@ def _plug_notes(fit: Fit) -> Iterator[str]:
         yield f"Jumper: bridge PIN 23 to OUT 35. Left open, output {last[0]} stays dark."
     else:
         yield "Jumper: leave it open."
-    if options.brightness == BrightnessInput.SENSE:
-        yield (
-            "The display is dark unless the equipment feeds the brightness pin. For a fixed level, "
-            "give --brightness a percentage."
-        )
-    if options.brightness != 100 and not options.undimmed:
-        yield "Dimming chops every output. If any switch banks or loads, name them in --undimmed."
 
 
 def _current_notes(fit: Fit) -> Iterator[str]:
-    variant = fit.variant or carrier.STANDARD
-    ohm, current = format_quantity(variant.r_iref, "Ω"), format_quantity(variant.led_current, "A")
-    supply = format_quantity(variant.max_supply_current, "A", 2)
+    if fit.variant is None:
+        most = carrier.MOST_LED_CURRENT
+        yield (
+            "This build is for the standard carrier. Its outputs' current follows the current into "
+            f"the brightness pin, up to {format_quantity(most, 'A', 2)}."
+        )
+        if isinstance(fit.options.brightness, BrightnessInput):
+            yield "The display is dark unless the equipment feeds that pin."
+        else:
+            yield "With this --brightness it never goes dark: unfed, that pin gives 2 to 4 mA."
+    else:
+        most = fit.variant.led_current
+        yield (
+            "This build is for a carrier that ignores the brightness pin. R23, R24 and R25 are "
+            f"{format_quantity(fit.variant.r_iref, 'Ω')}, so each output sinks "
+            f"{format_quantity(most, 'A')}. Give the assembler bom.csv from this folder, in place "
+            "of carrier-bom.csv."
+        )
     yield (
-        f"This build is for a carrier whose R23, R24 and R25 are {ohm}. Each output then sinks "
-        f"{current}, and the board draws up to {supply} from VDD."
+        f"The board draws up to {format_quantity(carrier.max_supply_current(most), 'A', 2)} from "
+        "VDD. It has no protection against heat, so first see what `mm545x power` says of it, with "
+        "your chip and your supplies."
     )
-    if fit.variant is not None:
+    if most > carrier.QUIET_LED_CURRENT:
         yield (
-            "Give the assembler bom.csv from this folder, in place of carrier-bom.csv. "
-            "`mm545x power` says whether your LEDs would overheat the board."
+            f"Above {format_quantity(carrier.QUIET_LED_CURRENT, 'A')} an output, a new frame can "
+            "upset its inputs. Then fit 10 µF from the LEDs' supply to VSS, close to the socket."
         )
-    if fit.options.brightness == 100 and not fit.options.self_test:
+
+
+def _dimming_notes(fit: Fit) -> Iterator[str]:
+    """`--undimmed` counts outputs, and a repairer traces pins."""
+    part, options = fit.part, fit.options
+
+    def with_pin(output: int) -> str:
+        pin = part.package.label(f"out{output}")
+        return f"{output} (pin {pin})" if pin else str(output)
+
+    if options.undimmed:
+        yield f"The undimmed outputs are {', '.join(map(with_pin, options.undimmed))}."
+    elif fit.board.plug and not isinstance(options.brightness, str) and options.brightness < 100:
+        outputs = ", ".join(map(with_pin, range(1, part.output_count + 1)))
         yield (
-            f"Undimmed, every lit output sinks all {current}, and that can burn the board. First "
-            f"see what `mm545x power --led-current {as_typed(round(variant.led_current, 4), 'A')}` "
-            "says of the carrier, with your chip and your supplies."
-        )
-    if variant.led_current > carrier.LED_CURRENT:
-        yield (
-            "At this current, its switching can upset its own inputs. Fit 10 µF from the LEDs' "
-            "supply to VSS, close to the socket."
+            "Dimming chops every output. If any switch banks or loads, give --undimmed their "
+            f"numbers, and not their pins. The outputs are {outputs}."
         )
 
 

@@ -11,14 +11,18 @@ from mm545x.quantity import format_quantity
 from ..carrier import CARRIER
 from ..fit import Fit, fit, fits
 
-# The chips that are still made.
-_MICROCHIP_CODES = ("MM5450YN", "MM5451YN", "MM5450YV", "MM5451YV")
+# The chips that are still made, each with ST's obsolete twin if there is one.
+_MICROCHIP_CODES = {
+    "MM5450YN": "M5450B7",
+    "MM5451YN": "M5451B7",
+    "MM5450YV": None,
+    "MM5451YV": "M5451Q",
+}
 
 _STARTS_LATE = (
     "a host that sends only at power-up: the FPGA starts late, and misses what is sent until then"
 )
 _NO_ROOM = "no room for it, or no 5 V supply of its own"
-_CHOPPED = "outputs that switch banks or loads, unless you build with --undimmed"
 _IN_THE_SOURCE = "in mm545x's source repository"
 
 
@@ -74,8 +78,11 @@ def _chip(part: Part, adapter: str | None) -> Replacement:
         how = "It takes the same frame, but has other pins, so you wire it by hand."
     figures = require_electrical(find_part(code), "advice")
     assert figures.supply is not None
+    at_12_v = f"a 12 V supply: it runs from {figures.supply[0]:g} to {figures.supply[1]:g} V"
+    if old_stock := _MICROCHIP_CODES[code]:
+        at_12_v += f". ST's {old_stock} has the same pins and takes 12 V, if you can find old stock"
     ruled_out_by = (
-        f"a 12 V supply: it runs from {figures.supply[0]:g} to {figures.supply[1]:g} V",
+        at_12_v,
         f"an LED supply above {figures.max_output_voltage:g} V",
         f"more heat than its package can take: see `mm545x power {code}`",
     )
@@ -88,18 +95,16 @@ def _carrier(fit: Fit) -> Replacement:
     least, most = (format_quantity(current, "A") for current in carrier.LED_CURRENT_RANGE)
     how = (
         f"You have it made from hardware/carrier {_IN_THE_SOURCE}, program it, and plug it into "
-        f"{seat}. It runs from {low:g} to {high:g} V. It sinks 15 mA an output, or {least} to "
-        f"{most} with --led-current. None has been built yet."
+        f"{seat}. It runs from {low:g} to {high:g} V. Its current follows the brightness pin, as "
+        f"the chip's did, or is a fixed {least} to {most} with --led-current. None has been built "
+        "yet."
     )
     ruled_out_by = (
         "a weak VDD, such as one from a resistor and a zener diode: it draws up to "
-        f"{format_quantity(carrier.MAX_SUPPLY_CURRENT, 'A')}, where the chip drew about 7 mA. A "
-        "lower --led-current draws less",
+        f"{format_quantity(carrier.MAX_SUPPLY_CURRENT, 'A', 2)} at full brightness, where the chip "
+        "drew about 7 mA",
         f"{_STARTS_LATE}, unless its HOLD pad keeps the host in reset",
         f"more than {most} an output",
-        f"{_peaks(fit.part)}, unless you choose a lower --led-current",
-        _CHOPPED,
-        "radio or audio circuits, in which dimming may be heard, unless you use --brightness 100",
         f"more than about 1 W in its outputs: see `mm545x power {code_of(fit.part)}`",
     )
     return Replacement("carrier", "The carrier", how, fit.adapter, ruled_out_by)
@@ -116,24 +121,15 @@ def _board_for_glass(fit: Fit) -> Replacement:
 
 
 def _development_board(fit: Fit) -> Replacement:
-    flags = " ".join(fit.options.flags_beyond(fit.board.options))
     how = (
         "You wire an iCE40 board to an input buffer and current sinks by hand, as "
-        f"`mm545x build {code_of(fit.part)} --board {fit.board.name} {flags}` shows. That circuit "
-        "has not been built."
+        f"`mm545x build {code_of(fit.part)} --board {fit.board.name} --outputs serial` shows. "
+        "That circuit has not been built."
     )
     ruled_out_by = (
         _NO_ROOM,
         _STARTS_LATE,
-        f"if it dims, {_peaks(fit.part)}",
-        f"if it dims, {_CHOPPED}",
+        "if it dims, an LED supply that cannot give every output's full current in pulses",
+        "if it dims, outputs that switch banks or loads, unless you build with --undimmed",
     )
     return Replacement("development-board", "A development board", how, None, ruled_out_by)
-
-
-def _peaks(part: Part) -> str:
-    peak = part.output_count * carrier.LED_CURRENT
-    return (
-        f"an LED supply that cannot give peaks of up to {peak:.2f} A: dimming chops the full "
-        "current, about 15 mA for each output that is on"
-    )

@@ -21,6 +21,10 @@ _NEEDS_A_SHIFTER = (
     "WARNING: the iCE40 is not 5 V tolerant. A host of 5 V or more needs a level shifter on\n"
     "each wire, such as a 74HC4050 that runs from the board's 3.3 V."
 )
+SELF_TEST_WARNING = (
+    "WARNING: the self-test switches on every output. First disconnect any relays,\n"
+    "solenoids and motors."
+)
 _RAILS = {GROUND, SUPPLY, HOST_SUPPLY}
 
 
@@ -37,6 +41,8 @@ def wiring_table(fit: Fit) -> str:
         sections = [_NOT_TOLERANT, title, *_tables(fit)]
     else:
         sections = [_PADS_NOT_TOLERANT, title]
+    if options.self_test:
+        sections.insert(0, SELF_TEST_WARNING)
     sections.append(_bullets(notes_for(fit)))
     return "\n\n".join(sections) + "\n"
 

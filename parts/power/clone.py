@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 from mm545x.quantity import format_quantity
 
-from ..carrier import LED_CURRENT as STANDARD_CARRIER_CURRENT
-from ..carrier import MAX_BOARD_TEMPERATURE, MOST_SENSED_BRIGHTNESS
+from ..carrier import QUIET_LED_CURRENT, TOP_LED_CURRENT
 from ..e24 import e24_at_least, e24_at_most, nearest_e24
 from ..interface import (
     ICE40_MAX_CURRENT,
@@ -15,6 +14,7 @@ from ..interface import (
     TRANSISTOR_ARRAY_DROP,
     interpolated,
 )
+from .carrier_current import CarrierCurrent
 from .ratings import ROUNDING_ERROR, Load
 from .sinks import CarrierVariant, Sinks, best_carrier_variant, carrier_sinks, tlc5916_sinks
 
@@ -39,7 +39,8 @@ class CloneResistors:
             than R-EXT can set.
         tlc5916: the heat and the limits of the serial stage.
         carrier: those of the standard carrier, or `None` if it does not fit this part's socket.
-        carrier_variant: the carrier with its resistors chosen for this current, if it fits.
+        carrier_current: the standard carrier's own current, if it fits.
+        carrier_variant: the carrier that is built for the original's current alone, if it fits.
     """
 
     r_ext_ohm: float
@@ -52,11 +53,18 @@ class CloneResistors:
     brightness_percent: float
     tlc5916: Sinks
     carrier: Sinks | None
+    carrier_current: CarrierCurrent | None
     carrier_variant: CarrierVariant | None
 
 
 def clone_for(
-    load: Load, *, led_supply: float, outputs: int, vdd: float, ambient: float, fits_carrier: bool
+    load: Load,
+    *,
+    led_supply: float,
+    outputs: int,
+    vdd: float,
+    ambient: float,
+    on_carrier: CarrierCurrent | None,
 ) -> CloneResistors:
     """What the clone needs to drive the same LEDs.
 
@@ -66,7 +74,7 @@ def clone_for(
         outputs: how many outputs the original has.
         vdd: the socket's supply.
         ambient: the temperature of the air.
-        fits_carrier: whether the carrier can go into the original's socket.
+        on_carrier: what the carrier gives, or `None` if it cannot go into the original's socket.
     """
     current = load.current
     r_ext = _usable_r_ext(current)
@@ -87,17 +95,16 @@ def clone_for(
     if load.shared_ohm and active_high is not None:
         warnings.append("With --outputs active-high, take out the shared resistor.")
     warnings += [f"{TLC5916.name} {fault.message}" for fault in tlc5916.exceeded]
-    variant = best_carrier_variant(load, vdd, ambient) if fits_carrier else None
-    if variant and variant.full_current_a > STANDARD_CARRIER_CURRENT:
-        warnings.append(
-            f"Above {format_quantity(STANDARD_CARRIER_CURRENT, 'A')}, the carrier's switching can "
-            "upset its inputs. Fit 10 µF from the LEDs' supply to VSS, close to the socket."
-        )
-    if fits_carrier and _only_a_bright_board_overheats(load, vdd, ambient):
-        warnings.append(
-            "Carriers differ, and one may be nearly twice as bright at this setting of the knob. "
-            "That one would overheat: measure an LED's current, or give --brightness a percentage."
-        )
+    carrier = variant = None
+    if on_carrier:
+        _, most = on_carrier.current_range_a
+        carrier = carrier_sinks(replace(load, current=most), current, vdd, ambient, TOP_LED_CURRENT)
+        variant = best_carrier_variant(load, vdd, ambient)
+        if max(most, variant.full_current_a) > QUIET_LED_CURRENT:
+            warnings.append(
+                f"Above {format_quantity(QUIET_LED_CURRENT, 'A')}, a new frame can upset the "
+                "carrier's inputs. Fit 10 µF from the LEDs' supply to VSS, close to the socket."
+            )
     return CloneResistors(
         r_ext_ohm=TLC5916.current_times_r_ext / current,
         open_drain_ohm=open_drain,
@@ -108,7 +115,8 @@ def clone_for(
         active_high_e24_ohm=active_high_e24,
         brightness_percent=_brightness_percent(current, sink_current),
         tlc5916=tlc5916,
-        carrier=carrier_sinks(load, vdd, ambient) if fits_carrier else None,
+        carrier=carrier,
+        carrier_current=on_carrier,
         carrier_variant=variant,
     )
 
@@ -157,11 +165,3 @@ def _current_warnings(current: float, sink_current: float) -> list[str]:
             f"{TLC5916.name}."
         )
     return warnings
-
-
-def _only_a_bright_board_overheats(load: Load, vdd: float, ambient: float) -> bool:
-    brightest = replace(load, current=load.current * MOST_SENSED_BRIGHTNESS)
-    typical = carrier_sinks(load, vdd, ambient).temperature_c
-    worst = carrier_sinks(brightest, vdd, ambient).temperature_c
-    assert typical is not None and worst is not None
-    return typical <= MAX_BOARD_TEMPERATURE < worst

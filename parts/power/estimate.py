@@ -12,12 +12,18 @@ from ..catalogue import find_part
 from ..part import Electrical, Part, require_electrical
 from .brightness import MAX_RESISTOR, BrightnessPin, Spread, bin_of, led_current_for
 from .brightness_resistor import ResistorChoice, choose_resistor
+from .carrier_current import carrier_current
 from .clone import clone_for
 from .currents import find_currents
 from .doubts import Given, doubts_about
 from .ratings import Exceeded, Load, OperatingPoint, exceeded
 from .result import Power
-from .shared_resistor import SharedResistor, best_shared_resistor, shared_resistor_warnings
+from .shared_resistor import (
+    SharedResistor,
+    best_shared_resistor,
+    hot_carrier_warnings,
+    shared_resistor_warnings,
+)
 
 _RED_LED_DROP = 1.7
 
@@ -91,7 +97,10 @@ def estimate_power(
     )
     led_supply = vdd if vled is None else vled
     point = OperatingPoint(figures, load, vdd=vdd, ambient=ambient)
-    best_shared = best_shared_resistor(point, led_supply)
+    on_carrier = None
+    if carrier.has_adapter(part):
+        on_carrier = carrier_current(vdd, brightness_resistor, currents.led.typical)
+    best_shared = best_shared_resistor(point, led_supply, on_carrier)
     if shared_resistor is not None:
         load = _with_shared_resistor(load, shared_resistor, best_shared, notes)
         point = replace(point, load=load)
@@ -115,8 +124,11 @@ def estimate_power(
         outputs=part.output_count,
         vdd=vdd,
         ambient=ambient,
-        fits_carrier=carrier.has_adapter(part),
+        on_carrier=on_carrier,
     )
+    if best_shared and on_carrier:
+        hot = hot_carrier_warnings(point, led_supply, best_shared.e24_ohm, on_carrier)
+        clone = replace(clone, warnings=(*clone.warnings, *hot))
     if figures.max_supply_current is None:
         notes.append("The supply current leaves out the chip's own, which is not known.")
     all_leds = segments * currents.led.most

@@ -1,12 +1,13 @@
 """Whether the clone's current sinks can take the load."""
 
-import math
 from dataclasses import dataclass, replace
 
 from .. import carrier
 from ..interface import SINK, SINK_MAX_SUPPLY_CURRENT, TLC5916, TLC59282, chips_needed, interpolated
 from .carrier_heat import CarrierHeat
 from .ratings import ROUNDING_ERROR, Exceeded, Load, Rating, exceeded
+
+[(_, CARRIER_MIN_VOUT)] = TLC59282.min_voltage
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Sinks:
 
 @dataclass(frozen=True)
 class CarrierVariant:
-    """The carrier, with its resistors chosen for a certain load.
+    """The carrier, built for a fixed current that suits a certain load.
 
     Attributes:
         led_current_a: the `--led-current` to build with.
@@ -73,28 +74,38 @@ def tlc5916_sinks(load: Load, outputs: int) -> Sinks:
     )
 
 
-def carrier_sinks(
-    load: Load, vdd: float, ambient: float, variant: carrier.Variant = carrier.STANDARD
-) -> Sinks:
-    """A `variant` of the carrier on `load`, with `vdd` as its supply and the air at `ambient`."""
-    peak = replace(load, current=variant.led_current)
-    heat = _carrier_heat(load, vdd, ambient, variant)
-    min_vout = interpolated(TLC59282.min_voltage, peak.current)
+def carrier_sinks(load: Load, wanted: float, vdd: float, ambient: float, most: float) -> Sinks:
+    """The carrier on `load`, which has the carrier's own current.
+
+    Arguments:
+        load: the LEDs.
+        wanted: the original's current.
+        vdd: the socket's supply.
+        ambient: the temperature of the air.
+        most: the most current that this build of the carrier can give.
+    """
+    heat = _carrier_heat(load, vdd, ambient)
     least_vdd, most_vdd = carrier.SUPPLY
     ratings = [
-        *peak.voltage_ratings(min_vout, TLC59282.max_voltage),
+        *load.voltage_ratings(CARRIER_MIN_VOUT, TLC59282.max_voltage),
         Rating("supply", vdd, "V", least=least_vdd, most=most_vdd),
-        Rating("output current", load.current, "A", most=round(variant.led_current, 4)),
+        Rating("output current", wanted, "A", most=most),
         Rating("board temperature", heat.board, "°C", most=carrier.MAX_BOARD_TEMPERATURE),
+        Rating(
+            "regulator temperature",
+            heat.regulator_junction,
+            "°C",
+            most=carrier.MAX_REGULATOR_JUNCTION,
+        ),
     ]
     return Sinks(
         chips=len(carrier.CHANNELS),
         dissipation_w=heat.sinks_dissipation,
-        hottest_chip_w=_heat_in_one_chip(peak, carrier.MOST_ON_ONE_SINK) * heat.duty,
-        min_vout_v=min_vout,
-        min_led_supply_v=_min_led_supply(peak, min_vout),
+        hottest_chip_w=_heat_in_one_chip(load, carrier.MOST_ON_ONE_SINK),
+        min_vout_v=CARRIER_MIN_VOUT,
+        min_led_supply_v=_min_led_supply(load, CARRIER_MIN_VOUT),
         max_led_supply_v=TLC59282.max_voltage,
-        supply_current_a=variant.max_supply_current,
+        supply_current_a=carrier.max_supply_current(load.current),
         exceeded=exceeded(ratings),
         max_dissipation_w=heat.max_sinks_dissipation,
         temperature_c=heat.board,
@@ -102,36 +113,30 @@ def carrier_sinks(
 
 
 def best_carrier_variant(load: Load, vdd: float, ambient: float) -> CarrierVariant:
-    """The variant that has to dim `load` least. The arguments are those of `carrier_sinks`."""
+    """The fixed current that is nearest to `load`'s, of those that a shared resistor allows."""
     least, most = carrier.LED_CURRENT_RANGE
-    # It is rounded up to 0.1 mA, so that it is easy to type and still enough.
-    rounded = math.ceil((load.current - ROUNDING_ERROR) * 10_000) / 10_000
-    led_current = min(max(rounded, least), most)
-    variant = carrier.variant_for(led_current)
-    sinks = carrier_sinks(load, vdd, ambient, variant)
-    junction = _carrier_heat(load, vdd, ambient, variant).regulator_junction
-    rating = Rating("regulator temperature", junction, "°C", most=carrier.MAX_REGULATOR_JUNCTION)
+
+    def on(flag: float) -> Load:
+        return replace(load, current=carrier.variant_for(flag).led_current)
+
+    # In steps of 0.1 mA, so that it is easy to type.
+    flags = [step / 10_000 for step in range(round(least * 10_000), round(most * 10_000) + 1)]
+    with_headroom = [
+        flag for flag in flags if on(flag).vout(load.segments) >= CARRIER_MIN_VOUT - ROUNDING_ERROR
+    ]
+    flag = min(with_headroom or flags, key=lambda flag: abs(flag - load.current))
     return CarrierVariant(
-        led_current_a=led_current,
-        r_iref_ohm=variant.r_iref,
-        full_current_a=variant.led_current,
-        regulator_junction_c=junction,
-        sinks=replace(sinks, exceeded=sinks.exceeded + exceeded([rating])),
+        led_current_a=flag,
+        r_iref_ohm=carrier.variant_for(flag).r_iref,
+        full_current_a=on(flag).current,
+        regulator_junction_c=_carrier_heat(on(flag), vdd, ambient).regulator_junction,
+        sinks=carrier_sinks(on(flag), load.current, vdd, ambient, most),
     )
 
 
-def _carrier_heat(load: Load, vdd: float, ambient: float, variant: carrier.Variant) -> CarrierHeat:
-    # Its current is fixed, and it gives less by switching that current on and off.
-    peak = replace(load, current=variant.led_current)
-    lit = peak.worst_segments
-    return CarrierHeat(
-        vdd=vdd,
-        vout=peak.vout(lit),
-        outputs=lit,
-        ambient=ambient,
-        duty=min(load.current / variant.led_current, 1),
-        variant=variant,
-    )
+def _carrier_heat(load: Load, vdd: float, ambient: float) -> CarrierHeat:
+    lit = load.worst_segments
+    return CarrierHeat(vdd, load.vout(lit), lit, load.current, ambient)
 
 
 def _heat_in_one_chip(load: Load, channels: int) -> float:

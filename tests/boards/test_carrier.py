@@ -1,13 +1,17 @@
 """Building for the carrier, and flashing it."""
 
+import re
 import shutil
 from dataclasses import replace
 
 import pytest
+from click.testing import CliRunner
 
 from mm545x import InputError, ToolError
 from mm545x.boards import Build, build, find_board, flash, replacements
+from mm545x.cli import main
 from mm545x.gateware import Options
+from mm545x.parts import find_part
 from tests import icestorm
 from tests.bitstreams import tiny_bitstream
 from tests.support import needs
@@ -130,3 +134,13 @@ def test_the_ways_to_replace_a_part_start_with_a_real_chip(part, chip, adapter, 
     assert [way.kind for way in ways] == ["chip", *["carrier"] * has_carrier, "development-board"]
     assert (ways[0].name, ways[0].adapter) == (f"Microchip's {chip}", adapter)
     assert "12 V supply" in ways[0].ruled_out_by[0]
+    [old_stock] = re.findall(r"ST's (\w+) has the same pins", ways[0].ruled_out_by[0])
+    assert find_part(old_stock).package.pins == find_part(chip).package.pins
+    assert find_part(old_stock).electrical.supply[1] == 13.2
+
+
+@pytest.mark.slow
+def test_flash_says_to_disconnect_the_loads_before_it_loads_a_self_test(tmp_path):
+    build("M5450", "carrier", replace(CARRIER.options, self_test=True), directory=tmp_path)
+    said = CliRunner().invoke(main, ["flash", str(tmp_path), "--dry-run"]).stdout
+    assert said.index("disconnect any relays") < said.index("Would run")

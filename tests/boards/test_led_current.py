@@ -1,4 +1,4 @@
-"""The carrier with another output current."""
+"""The carrier with a fixed output current."""
 
 import csv
 from dataclasses import replace
@@ -10,54 +10,62 @@ from mm545x.boards import build, find_board
 from mm545x.boards.circuit.bom import carrier_bom
 from mm545x.boards.circuit.sheet import wiring_table
 from mm545x.boards.fit import fit
-from mm545x.parts.carrier import STANDARD, variant_for
-from tests.gateware.rig import quick_host, time_high
-from tests.gateware.test_dimming import sensed
+from mm545x.parts.carrier import BRIGHTNESS_PARTS, variant_for
 from tests.support import ROOT
 
 STANDARD_BOM = (ROOT / "hardware/carrier/order/carrier-bom.csv").read_text("utf-8")
+OPTIONS = find_board("carrier").options
 
 
-def test_the_standard_variant_has_the_order_files_bom():
-    assert carrier_bom(STANDARD) == STANDARD_BOM
+def parts_in(bom):
+    rows = list(csv.DictReader(bom.splitlines()))
+    assert all(len(row["Designator"].split(",")) == int(row["Quantity"]) for row in rows)
+    return {
+        name: (row["Comment"], row["MPN"]) for row in rows for name in row["Designator"].split(",")
+    }
+
+
+def sheet_of(*arguments, **keywords):
+    return " ".join(wiring_table(fit(*arguments, **keywords)).split())
 
 
 @pytest.mark.parametrize(
     ("current", "value", "code"),
     [(5e-3, "10", "10KL"), (10e-3, "4.99", "4K99L"), (20e-3, "2.49", "2K49L"), (25e-3, "2", "2KL")],
 )
-def test_only_r23_to_r25_change(current, value, code):
+def test_the_bom_loses_the_brightness_circuit_and_gains_the_link(current, value, code):
     """TI gives the current as 41.9 × 1.205 V over the resistor."""
-    lines = carrier_bom(variant_for(current)).splitlines()
-    [changed] = csv.reader(set(lines) - set(STANDARD_BOM.splitlines()))
-    assert changed[:2] == [f"{value}k 1%", "R23,R24,R25"] and f"RC0402FR-07{code}" in changed
-    assert len(lines) == len(STANDARD_BOM.splitlines())
-    sheet = " ".join(wiring_table(fit("M5450", "carrier", led_current=current)).split())
+    standard = parts_in(STANDARD_BOM)
+    expected = {name: part for name, part in standard.items() if name not in BRIGHTNESS_PARTS}
+    expected |= dict.fromkeys(["R23", "R24", "R25"], (f"{value}k 1%", f"RC0402FR-07{code}"))
+    expected["R39"] = ("0", "RC0402JR-070RL")
+    assert parts_in(carrier_bom(variant_for(current))) == expected
+    sheet = sheet_of("M5450", "carrier", led_current=current)
     assert f"R23, R24 and R25 are {value} kΩ" in sheet
     assert ("10 µF" in sheet) == (current > 15.3e-3)
 
 
+def test_the_placement_file_has_every_part_of_that_bom():
+    placement = (ROOT / "hardware/carrier/order/carrier-placement.csv").read_text("utf-8")
+    placed = {row["Designator"] for row in csv.DictReader(placement.splitlines())}
+    assert placed >= set(parts_in(carrier_bom(variant_for(10e-3))))
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("current", [5e-3, 25e-3])
-def test_the_widest_and_narrowest_builds_have_their_bom_and_time_to_spare(current, tmp_path):
-    options = replace(find_board("carrier").options, undimmed=(33, 34))
-    built = build("M5450", "carrier", options, directory=tmp_path, led_current=current)
-    assert (tmp_path / "bom.csv").read_text("utf-8") == carrier_bom(variant_for(current))
-    assert built.report["led_current_a"] == pytest.approx(current, rel=0.03)
-    assert built.report["fmax_mhz"] >= 57.6 * 1.05
+def test_the_build_has_its_bom_and_ignores_the_brightness_pin(tmp_path):
+    built = build("M5450", "carrier", directory=tmp_path, led_current=10e-3)
+    assert (tmp_path / "bom.csv").read_text("utf-8") == carrier_bom(variant_for(10e-3))
+    assert built.report["led_current_a"] == pytest.approx(10e-3, rel=0.03)
+    assert (
+        "brightness" not in built.report["pins"] and "--brightness" not in built.report["options"]
+    )
 
 
-@pytest.mark.parametrize(
-    ("current", "into_the_pin", "expected"),
-    [(25e-3, 200e-6, 4e-3), (25e-3, 750e-6, 15e-3), (5e-3, 200e-6, 4e-3), (5e-3, 750e-6, 5e-3)],
-)
-def test_the_knob_gives_the_chips_current_up_to_the_chosen_one(current, into_the_pin, expected):
-    """The chip's gain is from 20 to 27 at these currents."""
-    request = fit("MM5451", "carrier", led_current=current)
-    changes = quick_host().frame([1]).wait(200e-6).changes
-    rows = sensed("MM5451", 1e-9, lambda time: into_the_pin, changes, 48e6, request.chain)
-    mean = request.variant.led_current * time_high(rows, 40e-6, 200e-6) / 160e-6
-    assert 0.95 * expected <= mean <= 1.35 * expected
+def test_a_percentage_still_dims_it_and_the_pin_is_refused():
+    dimmed = fit("M5450", "carrier", replace(OPTIONS, brightness=40), led_current=10e-3)
+    assert dimmed.driver_options.brightness == 40
+    with pytest.raises(InputError, match="cannot see the brightness pin"):
+        fit("M5450", "carrier", replace(OPTIONS, brightness="pin"), led_current=10e-3)
 
 
 @pytest.mark.parametrize(
@@ -69,8 +77,17 @@ def test_what_cannot_be_is_refused(board, current, message):
         fit("M5482", board, led_current=current)
 
 
-@pytest.mark.parametrize("brightness", [100, "sense"])
-def test_the_sheet_warns_of_the_heat_of_an_undimmed_board(brightness):
-    options = replace(find_board("carrier").options, brightness=brightness)
-    sheet = " ".join(wiring_table(fit("M5450", "carrier", options)).split())
-    assert ("`mm545x power --led-current 15.3mA`" in sheet) == (brightness == 100)
+def test_the_sheet_gives_outputs_with_their_pins():
+    """ST's M5450 has output 1 on pin 18, and outputs 33 and 34 on pins 25 and 24."""
+    assert "1 (pin 18), 2 (pin 17)" in sheet_of("M5450", "carrier", replace(OPTIONS, brightness=50))
+    for board in ("carrier", "icebreaker"):
+        options = replace(OPTIONS, brightness=50, undimmed=(33, 34))
+        assert "undimmed outputs are 33 (pin 25), 34 (pin 24)." in sheet_of("M5450", board, options)
+    assert "undimmed" not in sheet_of("M5450", "carrier")
+
+
+@pytest.mark.parametrize("board", ["carrier", "icebreaker"])
+def test_the_self_tests_sheet_first_says_to_disconnect_the_loads(board):
+    first = wiring_table(fit("M5450", board, replace(OPTIONS, self_test=True))).split("\n\n")[0]
+    assert all(word in first for word in ("disconnect", "relays", "solenoids", "motors"))
+    assert "solenoids" not in sheet_of("M5450", board, OPTIONS)

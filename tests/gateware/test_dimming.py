@@ -42,9 +42,9 @@ def test_the_pin_passes_10_us_pulses(core):
     assert [row[0] for row in rows] == pytest.approx(toggles, abs=50e-9)
 
 
-def sensed(part, capacitance, current, changes, sys_clock, chain=None):
+def sensed(part, capacitance, current, changes, sys_clock):
     """Rows of (time, output 1, output 2), with `current(time)` charging the capacitor."""
-    driver = Driver(part, Options(brightness="sense", sys_clock=sys_clock), chain=chain)
+    driver = Driver(part, Options(brightness="sense", sys_clock=sys_clock))
     resistance, threshold, clamp, step = 330 + 30, 1.5, 2.9, 1 / sys_clock
     rows = [(0.0, 0, 0)]
 

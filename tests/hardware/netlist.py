@@ -104,11 +104,11 @@ def _outline(footprint, pad):
 
 
 @cache
-def read_board(project):
+def read_board(project, *, unfitted=False):
     netlist = Netlist()
     board = _parse((HARDWARE / project / f"{project}.kicad_pcb").read_text("utf-8"))
     for node in _children(board, "footprint"):
-        if "dnp" not in _children(node, "attr")[0]:
+        if unfitted or "dnp" not in _children(node, "attr")[0]:
             fields = {field[1]: field[2] for field in _children(node, "property")}
             pads = _children(node, "pad")
             nets = {int(pad[1]): net[-1] for pad in pads for net in _children(pad, "net")}

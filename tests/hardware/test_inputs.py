@@ -17,14 +17,13 @@ from tests.hardware.sinks import KINDS, TLC59281, TLC59282
 from tests.support import TRACES, trace
 
 TTL_MARGIN = 0.4
-FIRST_CARRIERS_GLITCH = 250e-9
-GLITCHES = sorted({carrier.GLITCH, 100e-9, FIRST_CARRIERS_GLITCH})
+GLITCHES = [carrier.GLITCH, 250e-9]
 WEAKEST_RC = min((rc_of(signal, slow=False) for signal in HOST_NETS), key=math.prod)
 NO_RC = (1, 5e-12)
 
 
 def bounce(kind, current, rc, *, wiring=100e-9, bypassed=False):
-    """The most that the buffer's input shifts, in volts, while all 35 outputs are dimmed.
+    """The most that the buffer's input shifts, in volts, while all 35 outputs switch.
 
     Ground, VDD and the LEDs' 5 V each come through `wiring` henries, with no capacitor at the
     socket unless the LEDs' supply is `bypassed`. The leads' losses and the capacitance of the LEDs
@@ -67,7 +66,9 @@ def bounce(kind, current, rc, *, wiring=100e-9, bypassed=False):
 
 def test_enable_is_like_data_and_no_input_floats():
     assert rc_of("enable_n", slow=False) == rc_of("data", slow=False)
-    assert {BOARD.resistor(net, VSS).ohm for net in HOST_NETS.values()} == {470e3}
+    pull_downs = {name: BOARD.resistor(net, VSS).ohm for name, net in HOST_NETS.items()}
+    assert pull_downs["enable_n"] <= 470e3  # it alone holds ENABLE low if the jumper is open
+    assert all(13.2 / pull_downs[name] <= 10e-6 for name in ("clock", "data"))  # as the chip takes
 
 
 @pytest.mark.slow
@@ -104,7 +105,7 @@ def test_a_capacitor_from_the_leds_supply_to_pin_1_cures_the_highest_current(kin
 
 @spice.NEEDS
 def test_without_the_rc_the_bounce_is_outside_ttls_margin():
-    assert bounce(TLC59282, carrier.LED_CURRENT, NO_RC) > TTL_MARGIN
+    assert bounce(TLC59282, carrier.QUIET_LED_CURRENT, NO_RC) > TTL_MARGIN
 
 
 def crossings(corner, signal, points, thresholds):

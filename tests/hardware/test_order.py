@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from mm545x.parts import carrier
 from tests.hardware.netlist import read_board
 from tools.hardware import HARDWARE, PACKAGED_BOM, PROJECTS
 
@@ -26,7 +27,8 @@ def test_the_package_has_the_current_bom():
 
 
 def test_the_assembler_places_every_part_of_its_bom_and_the_plug_is_kept_apart():
-    assert references(ORDER / "carrier-bom.csv") == references(ORDER / "carrier-placement.csv")
+    either_bom = sorted([*references(ORDER / "carrier-bom.csv"), carrier.LINK])
+    assert either_bom == references(ORDER / "carrier-placement.csv")
     assert references(ORDER / "carrier-bom-by-hand.csv") == ["J1"]
 
 
@@ -44,7 +46,13 @@ def test_the_boms_list_each_part_once_with_its_ratings(project):
 def test_each_resistors_order_code_follows_from_its_value():
     resistors = [part for part in read_board("carrier") if part.reference.startswith("R")]
     for part in resistors:
-        number, letter = (part.ohm / 1000, "K") if part.ohm >= 1000 else (part.ohm, "R")
+        if part.reference == "R32":  # Vishay's pulse-proof kind, for a capacitor on the HOLD pad
+            assert (part.ohm, part.order_code) == (100, "CRCW0603100RFKEAHP")
+            continue
+        scale, letter = max(
+            each for each in [(1, "R"), (1e3, "K"), (1e6, "M")] if each[0] <= part.ohm
+        )
+        number = part.ohm / scale
         whole, _, decimals = f"{number:g}".partition(".")
         assert re.fullmatch(f"RC0(402|603)FR-07{whole}{letter}{decimals}L", part.order_code)
         assert part.rating == "1%"

@@ -23,6 +23,7 @@ pytestmark = icestorm.NEEDS
 BUFFERS = {3: 2, 5: 4, 7: 6, 9: 10, 11: 12, 14: 15}  # of the 74HC4050
 JUMPER_ENABLE, JUMPER_MIDDLE, JUMPER_OUT_35 = 1, 2, 3
 OSCILLATOR = "23"  # where IceStorm shows it
+DETECTOR, GROUNDED = "37", "3"  # test_brightness.py and test_circuit.py check what is on them
 START_UP = 155e-6  # the slowest oscillator holds the core in reset for 150 µs
 LATENCY = 5e-6
 
@@ -66,8 +67,11 @@ class Socket:
         signals = enumerate(self.part.package.pins, 1)
         self.nets = {signal: self.board.plug[pins[pin]] for pin, signal in signals}
 
-    def play(self, folder, changes, corner, *, oscillator=48e6, **options):
-        """For each kind of sink, the (time, nets that sink current), with the knob at full."""
+    def play(self, folder, changes, corner, *, oscillator=48e6, low_pins=None, **options):
+        """For each kind of sink, the (time, nets that sink current).
+
+        By default current flows into the brightness pin, so the board pulls two FPGA pins low.
+        """
         carrier = find_board("carrier")
         built = build(self.part, carrier, replace(carrier.options, **options), directory=folder)
         source, ports = icestorm.unpack(built)
@@ -78,8 +82,10 @@ class Socket:
         driven = [pin for pin in fpga if pin in ports and self.reaches(fpga[pin], chips)]
         wires |= {pin: f"watched[{n}]" for n, pin in enumerate(driven)}
         for pin in ports - set(wires):
-            if self.nets["brightness"] in self.behind_resistors(fpga[pin], 2):
-                source = icestorm.with_pull_up(source, pin)
+            if pin in ((DETECTOR, GROUNDED) if low_pins is None else low_pins):
+                wires[pin] = "1'b0"
+            elif pin in (DETECTOR, GROUNDED):
+                wires[pin] = "1'b1"
             elif signal := self.buffered_from(fpga[pin]):
                 wires[pin] = signal
 
@@ -163,7 +169,7 @@ def test_the_host_traces_and_no_swap_of_two_outputs(part, tmp_path):
     [
         pytest.param(AT_12_V, 0.8, 100e-9, id="12 V, slowest"),
         study(AT_5_V, 1.2, 100e-9, id="5 V, fastest"),
-        study(AT_5_V, 1, 250e-9, id="5 V, the first carrier's filter"),
+        study(AT_5_V, 1, 250e-9, id="5 V, a longer filter"),
     ],
 )
 def test_the_host_traces_at_other_corners(corner, oscillator, glitch, tmp_path):
@@ -173,6 +179,20 @@ def test_the_host_traces_at_other_corners(corner, oscillator, glitch, tmp_path):
         tmp_path, changes, corner, oscillator=48e6 * oscillator, glitch=glitch
     ):
         assert follows(sinking, socket.nets, frames, within=LATENCY / min(oscillator, 1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("low_pins", "is_lit"),
+    [((DETECTOR, GROUNDED), True), ((GROUNDED,), False), ((DETECTOR,), False)],
+    ids=["fed", "unfed", "a board that leaves the grounded pin open"],
+)
+def test_the_default_build_is_steady_or_else_dark(low_pins, is_lit, tmp_path):
+    socket = Socket("MM5450")
+    changes = Host().wait(START_UP).frame([1, 2]).wait(300e-6).frame([1, 2]).changes
+    sinking, _ = socket.play(tmp_path, changes, AT_5_V, low_pins=low_pins)
+    both = frozenset(socket.nets[f"out{n}"] for n in (1, 2))
+    assert [on for _, on in sinking] == [frozenset(), *[both] * is_lit]
 
 
 @pytest.mark.slow

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from mm545x.parts import find_part
+from mm545x import parse_quantity
+from mm545x.parts import estimate_power, find_part
 from mm545x.sim import Model
 from tests.support import ROOT
 
@@ -25,3 +26,12 @@ def test_tapping_the_clock_lights_every_output(bounces):
     for tap in range(40 + bounces):
         chip.edge(time=tap, data=1)
     assert chip.frames[-1].outputs == tuple(range(1, 36))
+
+
+@pytest.mark.parametrize("ohm", ["47 kΩ", "1.2 kΩ"])
+def test_the_readings_for_a_first_carrier(ohm):
+    circuit = (ROOT / "hardware/carrier/README.md").read_text("utf-8")
+    least, most = re.search(rf"\| {ohm} \| (\d+) to (\d+) mA", circuit).groups()
+    power = estimate_power("M5450", brightness_resistor=parse_quantity(ohm, "Ω"))
+    low, high = (round(end * 1e3) for end in power.clone.carrier_current.current_range_a)
+    assert (low, high) == (int(least), int(most))

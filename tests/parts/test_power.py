@@ -261,7 +261,10 @@ def test_the_heat_in_the_clones_sinks():
     assert (clone.carrier.max_led_supply_v, clone.carrier.exceeded) == (17, ())
 
     too_hot = estimate_power("M5450", led_current=15e-3, vled=9).clone.carrier
-    assert [each.rating for each in too_hot.exceeded] == ["board temperature"]
+    assert [each.rating for each in too_hot.exceeded] == [
+        "board temperature",
+        "regulator temperature",
+    ]
     assert estimate_power("M5451Q").clone.carrier is None
 
 

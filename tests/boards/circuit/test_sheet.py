@@ -105,13 +105,6 @@ def test_a_suggested_build_keeps_the_order_code_and_so_its_pins(code):
     assert f"`mm545x build {code} " in replacements(code)[-1].how
 
 
-@pytest.mark.parametrize(("part", "peak"), [("M5482", "0.23 A"), ("MM5451", "0.54 A")])
-def test_the_peak_current_is_that_of_the_parts_own_outputs(part, peak):
-    """The carrier sinks 15.3 mA an output."""
-    for way in replacements(part)[1:]:
-        assert f"peaks of up to {peak}" in " ".join(way.ruled_out_by)
-
-
 def test_the_pull_ups_come_with_a_warning_about_vdd():
     sheet = " ".join(wiring_rows("M5450", "icebreaker", outputs="serial"))
     assert "4.7 kΩ clock vdd only for a TTL host whose own 5 V is also VDD" in sheet
