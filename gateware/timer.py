@@ -1,8 +1,10 @@
 """A retriggerable one-shot."""
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+
+_WIDEST_ADDER = 20  # bits; a wider one would be too slow for an iCE40 UltraPlus
 
 
 class Timer(wiring.Component):
@@ -24,8 +26,16 @@ class Timer(wiring.Component):
         m = Module()
         # The carry out of `count` clears `running`, so there is no wide comparison.
         whole = Cat(self.count, self.running)
+        if len(self.count) <= _WIDEST_ADDER:
+            m.d.sync += whole.eq(whole + self.running)
+        else:
+            # The carry between its two halves is worked out a cycle ahead.
+            low, high = whole[: len(whole) // 2], whole[len(whole) // 2 :]
+            full, carry = 2 ** len(low) - 1, Signal()
+            m.d.sync += [low.eq(low + self.running), high.eq(high + carry)]
+            m.d.sync += carry.eq(
+                Mux(self.start, self.first & full == full, self.running & (low == full - 1))
+            )
         with m.If(self.start):
             m.d.sync += [self.count.eq(self.first), self.running.eq(1)]
-        with m.Else():
-            m.d.sync += whole.eq(whole + self.running)
         return m

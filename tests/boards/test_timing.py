@@ -57,7 +57,7 @@ def test_a_mix_of_options_has_time_to_spare(part, board, options, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
-    [{"self_test": True, "brightness": 100}, {"resync_idle": 5e-3, "undimmed": (33, 34)}],
+    [{"self_test": True}, {"self_test": True, "self_test_dwell": 10, "brightness": 50}],
     ids=str,
 )
 def test_the_repair_guides_builds_have_time_to_spare(changes, tmp_path):
