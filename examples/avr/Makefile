@@ -23,7 +23,7 @@ export SKETCH
 .PHONY: check build/sketch.elf
 check: build/record $(FIRMWARE)
 	build/record $(FIRMWARE) build/pins.vcd $(DURATION) $(CLOCK) $(DATA) $(ENABLE)
-	$(MM545X) replay build/pins.vcd --part "$(PART)" $(OPTIONS)
+	$(MM545X) replay build/pins.vcd --part "$(PART)" --from-power-on $(OPTIONS)
 
 # After `make -C`, a relative path may be meant from the folder in which that was typed.
 build/sketch.elf: export TYPED_IN := $(PWD)

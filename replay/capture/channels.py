@@ -47,6 +47,11 @@ class Channel(NamedTuple):
     def path(self) -> str:
         return ".".join((*self.scope, self.name))
 
+    @property
+    def wire(self) -> tuple[int, int | str, int]:
+        """The same for every name that a simulator gives to one signal."""
+        return self.file, self.source, self.bit
+
 
 class ChannelNames(NamedTuple):
     """The names of one chip's channels. `None` asks for the usual name."""
@@ -88,14 +93,44 @@ def choose(channels: Sequence[Channel], pins: ChannelNames) -> dict[str, Channel
 
     for role in [role for role, name in names.items() if name is None]:
         free = [channel for channel in channels if channel not in chosen.values()]
-        if role == "enable":
-            free = [channel for channel in free if _is_beside(channel, chosen["data"])]
-        usual = _with_usual_name(free, role)
+        partner = chosen.get("clock" if role == "data" else "data")
+        partners = [partner] if partner else _like_data(free)
+        usual = _with_usual_name(_beside(free, partners) if partners else free, role)
         if usual is not None:
             chosen[role] = usual
         elif role != "enable":
-            raise _missing(f"no {role} channel", channels, cure=f"name one with `{role}=NAME`")
+            is_elsewhere = partners and any(_is_usual(channel, role) for channel in free)
+            what = f"no {role} channel{' beside the other pin' if is_elsewhere else ''}"
+            raise _missing(what, channels, cure=f"name one with `{role}=NAME`")
+    if pins.clock is None:
+        _refuse_a_system_clock(channels, chosen["clock"], chosen["data"])
     return {role: chosen[role] for role in names if role in chosen}
+
+
+def _beside(channels: Sequence[Channel], others: Sequence[Channel]) -> list[Channel]:
+    """In a simulator's file, a chip's pins stand together in one module."""
+    scopes, files = {other.scope for other in others}, {other.file for other in others}
+    return [channel for channel in channels if channel.scope in scopes or files - {channel.file}]
+
+
+def _like_data(channels: Sequence[Channel]) -> list[Channel]:
+    return [channel for channel in channels if _is_usual(channel, "data")]
+
+
+def _is_usual(channel: Channel, role: str) -> bool:
+    return bool(re.fullmatch(_USUAL_NAMES[role], _plain(channel.name)))
+
+
+def _refuse_a_system_clock(channels: Sequence[Channel], clock: Channel, data: Channel) -> None:
+    """A testbench's `clk` is seldom the chip's, if a module has another clock beside DATA."""
+    if _plain(clock.name) != "clk":
+        return
+    same_data = [channel for channel in channels if channel.wire == data.wire]
+    for other in _beside(channels, same_data):
+        if _is_usual(other, "clock") and _plain(other.name) != "clk" and other.wire != clock.wire:
+            raise InputError(
+                f"clock could be any of {_listed([clock, other])}: choose with `clock=NAME`"
+            )
 
 
 def named(channels: Sequence[Channel], name: str, cure: str) -> Channel:
@@ -148,14 +183,9 @@ def _at_position(channels: Sequence[Channel], name: str) -> list[Channel]:
     return [channel for channel in channels if channel.column == int(position["number"])]
 
 
-def _is_beside(channel: Channel, data: Channel) -> bool:
-    """In a simulator's file, an enable in another module than DATA is not the chip's."""
-    return channel.scope == data.scope or channel.file != data.file
-
-
 def _with_usual_name(channels: list[Channel], role: str) -> Channel | None:
     usual = re.compile(_USUAL_NAMES[role])
-    found = _outermost([channel for channel in channels if usual.fullmatch(_plain(channel.name))])
+    found = _outermost([channel for channel in channels if _is_usual(channel, role)])
     found = found or [
         channel for channel in channels if any(map(usual.fullmatch, map(_plain, channel.aliases)))
     ]
@@ -190,11 +220,7 @@ def _plain(name: str) -> str:
 def _outermost(channels: list[Channel]) -> list[Channel]:
     """A simulator repeats names inside modules, and gives one wire several names."""
     depth = min((len(channel.scope) for channel in channels), default=0)
-    by_wire = {
-        (channel.file, channel.source, channel.bit): channel
-        for channel in channels
-        if len(channel.scope) == depth
-    }
+    by_wire = {channel.wire: channel for channel in channels if len(channel.scope) == depth}
     return list(by_wire.values())
 
 

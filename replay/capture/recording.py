@@ -5,7 +5,7 @@ that this channel is x or z.
 """
 
 from array import array
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -24,7 +24,8 @@ States = NDArray[Any]
 MAX_WIDTH = 32
 MAX_TIME = 1e10  # seconds, which is enough for a time that counts from 1970
 _FAR_FROM_ZERO = 1e6  # seconds, beyond which a float soon cannot tell nanoseconds apart
-_MAX_CHANGES = 250_000_000
+_MAX_CHANGES = 100_000_000
+_JUMP = 2.5  # samples; rounding alone can double a step
 
 # The rates that logic analysers offer, from 10 kHz to 800 MHz.
 _USUAL_RATES: list[float] = sorted(
@@ -94,6 +95,20 @@ def origin_for(first: Fraction, ticks_per_second: float) -> Fraction:
     """The tick to count from, in a file that begins at `first`. A logger may count from 1970."""
     is_far = _FAR_FROM_ZERO < abs(float(first)) / ticks_per_second <= MAX_TIME
     return first if is_far else Fraction(0)
+
+
+def has_a_jump(blocks: Iterable[Times]) -> bool:
+    """Whether samples are missing. Rounded times jump too, but only as far as they stood still."""
+    ends: list[float] = []
+    rows, moved_at, longest_step, longest_stay = 0, 0, 0.0, 1
+    for times in blocks:
+        first, last = ends or times[[0, 0]]
+        steps = np.diff(times, prepend=last)
+        moves = np.r_[moved_at, rows + np.flatnonzero(steps)]
+        rows, moved_at, ends = rows + len(times), moves[-1], [first, times[-1]]
+        longest_step = max(longest_step, steps.max())
+        longest_stay = max(longest_stay, np.diff(moves, append=rows).max())
+    return bool(rows and longest_step * rows > _JUMP * longest_stay * (ends[1] - ends[0]))
 
 
 def state_type(width: int) -> np.dtype[Any]:

@@ -13,12 +13,13 @@ from mm545x.parts.catalogue import MAX_INPUT_LOW, MIN_INPUT_HIGH
 from mm545x.sim.arrays import Times
 
 from .capture import Voltages, Wire
-from .recording import BadTimes, Recorder, Recording, merged
+from .recording import BadTimes, Recorder, Recording, has_a_jump, merged
 
 Volts = NDArray[np.float32]
 Blocks = Iterable[tuple[Times, Sequence[NDArray[Any]]]]  # the times, and each channel's values
 
 OUT_OF_RANGE = 1e9  # stands for a sample that was beyond the scope's range, in any unit
+EDGE_LEVEL = 0.5  # among levels, some analysers write this for a sample that holds an edge
 
 _MOST_VOLTS = 1000  # no probe takes more, whatever the file says
 _MOST_LIKELY_VOLTS = 50  # more is no logic signal, so a number without a unit is something else
@@ -34,7 +35,7 @@ _NOT_VOLTS = (
 
 _MAX_VOLTAGES = 100_000_000
 _MAX_CROSSINGS = 20_000_000
-_SAMPLES_FOR_THE_PERIOD = 1_000_000
+_BLOCK = 1_000_000  # samples
 _BEYOND_ANY_SCOPE = 1e4  # volts
 _LEAST_SWING = 0.45  # less is noise. A ×10 probe on a ×1 setting makes 5 V into 0.5 V.
 _LEAST_STEPS = 8  # the same in a converter's steps
@@ -86,7 +87,7 @@ def from_volts(
         period = float(times[-1] - times[0]) / (len(times) - 1)
         times = _spread_evenly(times)
     else:
-        period = float(np.median(np.diff(times[:_SAMPLES_FOR_THE_PERIOD])))
+        period = float(np.median(np.diff(times[:_BLOCK])))
 
     pieces = []
     for number, vertical in enumerate(verticals):
@@ -117,7 +118,8 @@ def _recorded(
     voltages: dict[int, Voltages] = {}
     notes: tuple[str, ...] = ()
     if vertical is None or (not vertical.per_volt and _are_levels(values)):
-        wire = Wire(times, values == 1)
+        is_level = values != EDGE_LEVEL
+        wire = Wire(times[is_level], values[is_level] == 1)
     else:
         are_volts, notes = in_volts(values, vertical)
         wire, seen = _digitised(
@@ -131,7 +133,9 @@ def _recorded(
 
 
 def _are_levels(values: Volts) -> bool:
-    return bool(values.max() == 1 and ((values == 0) | (values == 1)).all())
+    return bool(
+        values.max() == 1 and ((values == 0) | (values == EDGE_LEVEL) | (values == 1)).all()
+    )
 
 
 def _gathered(blocks: Blocks, width: int) -> tuple[Times, list[Volts]]:
@@ -177,10 +181,11 @@ def _zigzags(values: Volts, first: slice, second: slice) -> bool:
 
 def _spread_evenly(times: Times) -> Times:
     """A scope samples at one rate, but may write its times with too few digits to show it."""
+    has_pauses = has_a_jump(times[start:][:_BLOCK] for start in range(0, len(times), _BLOCK))
     longest_step = np.diff(times).max()
     even = np.linspace(times[0], times[-1], len(times))
     times -= even  # in place, since a copy would take as much memory again
-    if max(times.max(), -times.min()) > longest_step:
+    if has_pauses or max(times.max(), -times.min()) > longest_step:
         raise BadTimes("several samples have one time, and the rest are not evenly spaced")
     times[:] = even
     return times

@@ -4,10 +4,11 @@ Version 1 has only digits and lamps. Version 2 reads it as it is.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from mm545x import InputError
 from mm545x.files import PathLike, errors_naming
@@ -40,7 +41,11 @@ _SEGMENT_ORDERS = {
 }
 _RANGE = re.compile(r"((?P<chip>[0-9]{1,3}):)?(?P<first>[0-9]{1,3})(-(?P<last>[0-9]{1,3}))?")
 _LIKE_A_RANGE = re.compile(r"[0-9]+[-:][-:0-9]+")
-_MAX_DOTS = 20_000
+_MAX_DOTS = 20_000  # in one entry
+_MAX_LEDS = 100_000  # in the whole file
+
+_Dot = TypeVar("_Dot")
+_Element = TypeVar("_Element", Digit, Lamp, Grid)
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,15 @@ class _Entry(Table):
 
     def outputs(self, key: str) -> list[tuple[int, int]]:
         """The chip and the output of each in a list such as [3, "4-8", "2:35-1"]."""
-        return [output for item in self.items(key) for output in self.outputs_in(item, key)]
+        each = (output for item in self.items(key) for output in self.outputs_in(item, key))
+        return self.few(each, key)
+
+    def few(self, dots: Iterable[_Dot], key: str) -> list[_Dot]:
+        """A short text can stand for a great many, so they are counted as they are made."""
+        first = list(islice(dots, _MAX_DOTS + 1))
+        if not 0 < len(first) <= _MAX_DOTS:
+            raise self.error(f"{key} must have from 1 to {_MAX_DOTS:,} entries")
+        return first
 
     def outputs_on_its_chip(self, key: str) -> list[int]:
         outputs = self.outputs(key)
@@ -87,6 +100,18 @@ class _Entry(Table):
         return self.get("line", int, wanted="a number", default=self.chip)
 
 
+class _Room:
+    """Counts the LEDs of a whole file."""
+
+    _leds = 0
+
+    def taking(self, element: _Element) -> _Element:
+        self._leds += len(element.leds)
+        if self._leds > _MAX_LEDS:
+            raise InputError(f"it has over {_MAX_LEDS:,} segments, lamps and dots in all")
+        return element
+
+
 def load_layout(path: PathLike) -> Layout:
     """Read a layout file of any version.
 
@@ -97,16 +122,17 @@ def load_layout(path: PathLike) -> Layout:
         top = read_toml(path, version=2)
         top.allow_only(["name", "clock", "six_has_top", *_KEYS])
         six_has_top = top.flag("six_has_top", default=True)
-        digits = []
+        digits, room = [], _Room()
         for entry in _entries(top, "digit"):
-            digit = _digit(entry, six_has_top)
+            digit = room.taking(_digit(entry, six_has_top))
             if entry.flag("gap", default=False):
                 digits.append(Digit(segments={}, chip=digit.chip, line=digit.line))
             digits.append(digit)
         for entry in _entries(top, "colon"):
             _insert_colon(digits, entry)
-        lamps = [_lamp(entry) for entry in _entries(top, "lamp")]
-        grids = [*map(_bar, _entries(top, "bar")), *map(_matrix, _entries(top, "matrix"))]
+        lamps = [room.taking(_lamp(entry)) for entry in _entries(top, "lamp")]
+        grids = [room.taking(_bar(entry)) for entry in _entries(top, "bar")]
+        grids += [room.taking(_matrix(entry)) for entry in _entries(top, "matrix")]
         if not (digits or lamps or grids):
             raise InputError("no [[digit]], [[lamp]], [[bar]] or [[matrix]] in it")
         return Layout(
@@ -194,13 +220,15 @@ def _bar(entry: _Entry) -> Grid:
 
 
 def _matrix(entry: _Entry) -> Grid:
-    banks: list[Bank] = []
+    return _grid(entry, entry.outputs("columns"), entry.few(_rows(entry), "rows"))
+
+
+def _rows(entry: _Entry) -> Iterator[Bank]:
     for item in entry.items("rows"):
         if isinstance(item, str) and not _LIKE_A_RANGE.fullmatch(item):
-            banks.append(item)  # the name of a channel
+            yield item  # the name of a channel
         else:
-            banks += entry.outputs_in(item, "rows")
-    return _grid(entry, entry.outputs("columns"), banks)
+            yield from entry.outputs_in(item, "rows")
 
 
 def _grid(entry: _Entry, columns: list[tuple[int, int]], banks: Sequence[Bank | None]) -> Grid:

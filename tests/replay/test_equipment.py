@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from mm545x import InputError
 from mm545x.cli import main
-from mm545x.replay import draw_animation, draw_svg, draw_text, replay, replay_equipment
+from mm545x.replay import draw_animation, draw_svg, draw_text, load_layout, replay, replay_equipment
 from mm545x.sim import Host
 from tests.replay import formats
 from tests.support import DATA, ROOT
@@ -180,3 +180,18 @@ def test_an_animation_switches_each_led_at_its_time():
     assert one.get("values").split(";") == two.get("values").split(";")[::-1]
     assert float(one.get("keyTimes").split(";")[1]) == pytest.approx(0.25, abs=0.001)
     assert one.get("dur") == "4.000s"
+
+
+@pytest.mark.parametrize(
+    ("entry", "count", "words"),
+    [
+        ('[[matrix]]\ncolumns = "1-140"\nrows = "1-140"\n', 2000, "over 100,000"),
+        ('[[bar]]\noutputs = "1-999"\nchip = [1, 2, 3]\n', 2000, "over 100,000"),
+        ("[[bar]]\noutputs = [" + '"1-999",' * 50_000 + "]\n", 1, "1 to 20,000"),
+    ],
+    ids=["matrices", "bars", "one list"],
+)
+def test_a_small_layout_cannot_stand_for_a_vast_display(entry, count, words, tmp_path):
+    (tmp_path / "a.toml").write_text("version = 2\n" + entry * count)
+    with pytest.raises(InputError, match=words):
+        load_layout(tmp_path / "a.toml")

@@ -234,7 +234,7 @@ VOLTS = "{a:.2f},{b:.2f}"
         ("Sample Interval,1us\nTime,CLK,DATA\n", "{ms}," + VOLTS, None),
         ("Source,CH1,,Source,CH2\nSampling Period,1E-6\n", "{sa}.0e-1,,{sb}.0e-1", "CH1/CH2"),
         # Counting down
-        ("Time(ms),CLK,DATA\n", "{left:.3f}," + VOLTS, None),
+        ("#,Time(ms),CLK,DATA\n", "{n},{left:.3f}," + VOLTS, None),
         # Names
         ("Time (s),5V,CLK,DATA\n", "{s:.6f},1,{c},{d}", None),
         ("t in s,CLK in V,DATA in mV\n", "{s:.6f},{a:.2f},{mb:.0f}", None),
@@ -379,13 +379,99 @@ def test_a_refusal_names_an_option_that_settles_it(head, row, cure, save):
     check(path, **{cure: {"sample_rate": RATE, "time_unit": "us"}[cure]})
 
 
-def test_changes_that_are_sorted_backwards_are_refused(save):
-    for path in (
-        save("Time (s),CLK,DATA\n", "{s:.6f},{c},{d}", CHANGES[::-1], name="changes.csv"),
-        save("#,Time (s),CLK,DATA\n", "{n},{s:.6f}," + VOLTS, SAMPLES[::-1]),
-    ):
-        with pytest.raises(InputError, match="not forwards"):
-            read_capture(path)
+@pytest.mark.parametrize("options", [{}, {"sample_rate": RATE}], ids=str)
+@pytest.mark.parametrize(
+    ("head", "row", "rows"),
+    [
+        ("Time (s),CLK,DATA\n", "{s:.6f},{c},{d}", CHANGES[::-1]),
+        ("Time (s),CLK,DATA\n", "{s:.6f},{c},{d}", SAMPLES[::-1]),
+        ("#,Time(ms),CLK,DATA\n", "{n},{ms:.3f}," + VOLTS, SAMPLES[::-1]),
+        ("Time(ms),CLK,DATA\n", "{left:.3f}," + VOLTS, SAMPLES),
+        (",Time(ms),CLK,DATA\n", "{n},{left:.3f}," + VOLTS, SAMPLES),
+    ],
+    ids=["changes", "samples", "with their numbers", "the time left", "numbered again"],
+)
+def test_times_that_count_down_are_refused(head, row, rows, options, save):
+    with pytest.raises(InputError, match="order of its rows is in doubt"):
+        read_capture(save(head, row, rows), **options)
+
+
+WITH_A_PAUSE = SAMPLES[:300] + SAMPLES[1400:]
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "options"),
+    [
+        ("Sample rate,1 MHz\nTime,CLK,DATA\n", "{n},{c},{d}", {"time_unit": "us"}),
+        ("Time (s),CLK,DATA\n", "{s:.6f},{c},{d}", {"sample_rate": 10 * RATE}),
+        ("Time (s),CLK,DATA\n", "{s:.6f}," + VOLTS, {}),
+    ],
+)
+def test_a_pause_after_the_first_rows_is_kept(head, row, options, save):
+    check(save(head, row, WITH_A_PAUSE), **options)
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "options", "words"),
+    [
+        ("Sample rate,1 MHz\nTime,CLK,DATA\n", "{n},{c},{d}", {}, "`time_unit`"),
+        ("Time,CLK,DATA\n", "{n},{c},{d}", {"sample_rate": RATE}, "`time_unit`"),
+        ("Time (s),CLK,DATA\n", "{s:.2e},{c},{d}", {"sample_rate": RATE}, "rounded"),
+        ("Time (s),CLK,DATA\n", "{s:.2e}," + VOLTS, {}, "not evenly spaced"),
+    ],
+)
+def test_rows_are_not_counted_across_a_pause(head, row, options, words, save):
+    with pytest.raises(InputError, match=words):
+        read_capture(save(head, row, WITH_A_PAUSE), **options)
+
+
+@pytest.mark.parametrize(
+    "words", [("False", "True"), ("FALSE", "TRUE"), ("L", "H"), ("low", "high")]
+)
+@pytest.mark.parametrize("delimiter", ",;\t ")
+def test_words_for_levels(words, delimiter, save):
+    def row(s, c, d, **_):
+        return delimiter.join([f"{s:.6f}", words[c], words[d]])
+
+    check(save(delimiter.join(["Time(s)", "H", "L\n"]), row), "H/L")
+
+
+@pytest.mark.parametrize("first", [0, 1400], ids=["late", "among the first rows"])
+def test_a_half_is_an_edge_and_no_voltage(first, save):
+    def row(n, s, **_):
+        before, now = EVERY_SAMPLE[max(n - 1, 0)], EVERY_SAMPLE[n]
+        return f"{s:.6f},{(before[0] + now[0]) / 2:g},{max((before[1] + now[1]) / 2, n < 9):g}"
+
+    path = save("Time (s),CLK,DATA\n", row, SAMPLES[first:])
+    assert check(path, latch_time=LATCH_TIME + (1 - first) / RATE).voltages == {}
+
+
+@pytest.mark.parametrize(
+    ("outer", "clock"),
+    [("$var reg 1 s clk $end", "clock"), ("$var reg 1 s clk $end $var reg 1 d data $end", None)],
+    ids=["the pins are inside", "DATA is outside too"],
+)
+def test_a_testbenchs_system_clock_is_not_the_chips(outer, clock, tmp_path):
+    (tmp_path / "a.vcd").write_text(
+        f"$timescale 1us $end $scope module tb $end {outer} $scope module u $end "
+        "$var wire 1 c clock $end $var wire 1 d data $end $upscope $end $upscope $end "
+        "$enddefinitions $end #0 0s 0c 0d #1 1s #2 1c\n"
+    )
+    if clock:
+        assert read_capture(tmp_path / "a.vcd").channels["clock"] == clock
+    else:
+        with pytest.raises(InputError, match=re.escape("'tb.clk', 'tb.u.clock': choose")):
+            read_capture(tmp_path / "a.vcd")
+
+
+def test_pins_in_different_modules_are_not_paired(tmp_path):
+    (tmp_path / "a.vcd").write_text(
+        "$timescale 1us $end $scope module tb $end $var reg 1 s clk $end $scope module u $end "
+        "$var wire 1 d data $end $upscope $end $upscope $end $enddefinitions $end #0 0s 0d #1 1s\n"
+    )
+    with pytest.raises(InputError, match="no clock channel beside"):
+        read_capture(tmp_path / "a.vcd")
+    assert read_capture(tmp_path / "a.vcd", clock="clk", data="data").channels["clock"] == "clk"
 
 
 def test_a_column_is_chosen_by_its_position(save):

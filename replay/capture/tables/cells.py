@@ -15,6 +15,12 @@ from ..units import per_second
 
 SPACES = " "  # as a delimiter, any run of white space
 
+_LEVEL_WORDS = {
+    spelling: level
+    for level, words in {"1": ("true", "high", "h"), "0": ("false", "low", "l")}.items()
+    for word in words
+    for spelling in (word, word.upper(), word.title())
+}
 _NUMBER = re.compile(NUMBER, re.I | re.A)
 _ISO_TIME = re.compile(
     r"(?P<whole>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)"
@@ -33,7 +39,7 @@ _GROUPED = re.compile(
 def split(line: str, delimiter: str) -> list[str]:
     """The cells of a line. Rows are never more than one line, so a stray quote cannot run on."""
     if delimiter == SPACES:
-        return [cell.strip('"') for cell in line.split()]
+        return _with_plain_levels([cell.strip('"') for cell in line.split()])
     if '"' not in line:
         cells = line.split(delimiter)
     else:
@@ -41,7 +47,15 @@ def split(line: str, delimiter: str) -> list[str]:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             cells = [line]
-    return [cell.strip() for cell in cells]
+    return _with_plain_levels([cell.strip() for cell in cells])
+
+
+def _with_plain_levels(cells: list[str]) -> list[str]:
+    """Only in a row of samples, since H may also be a channel's name."""
+    if _LEVEL_WORDS.keys().isdisjoint(cells):
+        return cells
+    plain = [_LEVEL_WORDS.get(cell, cell) for cell in cells]
+    return plain if is_value(plain[0]) and plain[0] != "X" else cells
 
 
 def is_number(cell: str) -> bool:

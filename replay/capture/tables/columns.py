@@ -11,7 +11,7 @@ from mm545x import InputError
 from ..channels import Channel, instruments_names, require_few_channels
 from ..text import quoted
 from ..units import per_volt, unit_in
-from ..volts import Vertical
+from ..volts import EDGE_LEVEL, Vertical
 from .cells import is_hex, is_number, number, thousands_mark, ungrouped, values_in
 from .heading import RADICES, Heading
 from .start import listed_channels
@@ -47,6 +47,10 @@ class Column:
 
 class NotLogic(InputError):
     """A column that began like logic levels has another number in it."""
+
+
+class HalfLevel(NotLogic):
+    """That number stands for an edge, so the column is to be read as volts are."""
 
 
 def find_channels(heading: Heading, indices: list[int]) -> list[Channel]:
@@ -172,6 +176,8 @@ def read_cell(cell: str, column: Column, bit: int) -> float:
             return (packed >> bit) & 1
     elif is_number(plain := ungrouped(cell, column.thousands)):
         level = number(plain)
+        if level == EDGE_LEVEL:
+            raise HalfLevel(f"{quoted(cell)} is not a logic level")
         if level not in (0, 1):
             raise NotLogic(f"{quoted(cell)} is not a logic level, as the rows before it are")
         return level

@@ -20,11 +20,11 @@ from mm545x.quantity import MAX_NUMBER_LENGTH, format_quantity
 from mm545x.sim.arrays import Times
 
 from ..channels import Channel
-from ..recording import BadTimes, Recorder, Recording, Request, Source, merged
+from ..recording import BadTimes, Recorder, Recording, Request, Source, has_a_jump, merged
 from ..text import Block, NotPlain, Text, require
 from ..volts import from_volts
 from .cells import SPACES, split
-from .columns import Column, NotLogic, describe_column, find_channels, read_cell
+from .columns import Column, HalfLevel, NotLogic, describe_column, find_channels, read_cell
 from .heading import Heading, find_heading
 from .start import is_blank
 from .time_axis import TimeAxis, find_time_axis, remarked_rate
@@ -46,10 +46,10 @@ def open_table(text: Text, request: Request) -> Source:
     times_of = find_time_columns(heading)
     indices = list(times_of)
     channels = find_channels(heading, indices)
-    axes = {}
+    axes, skips_samples = {}, partial(_skips_samples, text, heading)
     for time_column in dict.fromkeys(times_of.values()):
         served = [index for index in times_of if times_of[index] == time_column]
-        axes[time_column] = find_time_axis(heading, time_column, served, request)
+        axes[time_column] = find_time_axis(heading, time_column, served, request, skips_samples)
 
     def read(chosen: Sequence[Channel]) -> Recording:
         places: dict[int | None, list[int]] = {}
@@ -63,6 +63,15 @@ def open_table(text: Text, request: Request) -> Source:
         return merged(pieces)
 
     return Source(channels, read, columns=heading.width)
+
+
+def _skips_samples(text: Text, heading: Heading, axis: TimeAxis) -> bool:
+    """Whether counting the rows would lose a pause. Times that are no times show none."""
+    in_any_unit = replace(axis, per_second=-1 if axis.per_second < 0 else 1)
+    try:
+        return has_a_jump(times for times, _ in _Rows(text, heading, in_any_unit, []))
+    except BadTimes:
+        return False
 
 
 class _Wanted(NamedTuple):
@@ -92,13 +101,14 @@ def _read(
             recording = _from_levels(
                 rows, len(wanted), request.sample_rate or remarked_rate(heading)
             )
-    except NotLogic:
+    except NotLogic as error:
         # Volts that have no noise, as from a simulator, begin with zeros.
-        if any(not kind.is_analog and "1" in heading.cells(at) for at, kind, _ in wanted):
+        has_ones = any(not kind.is_analog and "1" in heading.cells(at) for at, kind, _ in wanted)
+        if has_ones and not isinstance(error, HalfLevel):
             raise
         return again(axis, [_as_analog(channel) for channel in wanted])
     except BadTimes as error:
-        if axis.first_time is None or axis.column is None:
+        if axis.first_time is None or axis.column is None or _skips_samples(text, heading, axis):
             raise
         if not request.sample_rate:
             raise InputError(
@@ -153,7 +163,7 @@ class _Rows:
         self._text, self._heading, self._axis, self._wanted = text, heading, axis, wanted
         self._indices = [at for at, _, _ in wanted] + ([] if axis.column is None else [axis.column])
         self._cells_needed = 1 + max(self._indices)
-        self._has_volts = any(kind.is_analog for _, kind, _ in wanted)
+        self._may_repeat = not wanted or any(kind.is_analog for _, kind, _ in wanted)
         marks = {axis.thousands, *(kind.thousands for _, kind, _ in wanted)} - {
             "",
             heading.delimiter,
@@ -194,7 +204,7 @@ class _Rows:
             counts = columns[str(axis.column)]
             require(np.isfinite(counts).all())
         times = axis.time_of(counts)
-        is_in_order = np.greater_equal if self._has_volts else np.greater
+        is_in_order = np.greater_equal if self._may_repeat else np.greater
         require(is_in_order(times[0], self.time) and is_in_order(times[1:], times[:-1]).all())
         return times, channels
 
@@ -260,7 +270,7 @@ class _Rows:
         if not before <= time < math.inf:
             raise BadTimes(f"time goes from {before:g} s to {time:g} s, not forwards")
         # A scope may round its times until several are the same, which `from_volts` mends.
-        if time > before or self._has_volts:
+        if time > before or self._may_repeat:
             return
         if not np.array_equal(rows[-2], rows[-1], equal_nan=True):
             raise BadTimes("a change at the time of the row before; were the times rounded?")

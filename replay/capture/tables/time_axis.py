@@ -86,15 +86,26 @@ class TimeAxis:
 
 
 def find_time_axis(
-    heading: Heading, column: int | None, channels: Sequence[int], request: Request
+    heading: Heading,
+    column: int | None,
+    channels: Sequence[int],
+    request: Request,
+    skips_samples: Callable[[TimeAxis], bool],
 ) -> TimeAxis:
-    """The axis of `column`, which serves the channels in the columns `channels`."""
+    """The axis of `column`, which serves the channels in the columns `channels`.
+
+    `skips_samples` looks through the whole file for a jump in its times.
+    """
     if column is None or _counts_samples(heading, column):
         return _axis_of_counts(heading, column, request)
     axis = _axis_of_times(heading, column, request)
     counts = _first_counts(heading, axis, column)
+    if len(counts) > 2 and counts[-1] < counts[0] and runs_one_way(counts):
+        axis = _counting_down(heading, axis)
     if _is_row_for_each_sample(heading, counts, channels):
-        axis = _axis_of_samples(heading, axis, counts, channels, request)
+        of_samples = _axis_of_samples(heading, axis, counts, channels, request)
+        if of_samples.column is not None or not skips_samples(axis):
+            axis = of_samples
     if math.isnan(axis.per_second):
         raise InputError(
             f"column {quoted(heading.names[column] or 'Time')} has no unit, and its steps could be "
@@ -265,9 +276,6 @@ def _axis_of_samples(
     heading: Heading, axis: TimeAxis, counts: list[float], channels: Sequence[int], request: Request
 ) -> TimeAxis:
     """With a row for each sample, a rate can take the place of the times."""
-    if counts[-1] < counts[0] and runs_one_way(counts) and not _is_sorted_backwards(heading):
-        note = "The times count down. The rows are taken to be in the order of the samples."
-        axis = replace(axis, per_second=-axis.per_second, notes=(*axis.notes, note))
     rows = 2 if _is_peak_detect(counts, values_in(heading.cells(channels[0]))) else 1
     usable = counts[: len(counts) // rows * rows : rows]
     step = (usable[-1] - usable[0]) / max(len(usable) - 1, 1)
@@ -290,9 +298,15 @@ def _axis_of_samples(
     return replace(axis, first_time=first_time, notes=()).by_rows(rate)
 
 
-def _is_sorted_backwards(heading: Heading) -> bool:
-    """An index that counts down too shows that the newest row is first."""
-    return is_counter(heading.cells(heading.columns[0])[::-1]) and not heading.ticks_per_second(0)
+def _counting_down(heading: Heading, axis: TimeAxis) -> TimeAxis:
+    """Owon's VDS scopes write the time that is left. Any other table may have been sorted."""
+    if heading.names[:2] != ["#", "Time(ms)"] or not is_counter(heading.cells(0)):
+        raise InputError(
+            "its times count down, so the order of its rows is in doubt. If the newest is first, "
+            "sort them by time. If not, delete the times and give `sample_rate`"
+        )
+    note = "The times count down, as in Owon's files. The rows are taken in their numbers' order."
+    return replace(axis, per_second=-axis.per_second, notes=(*axis.notes, note))
 
 
 def _is_peak_detect(counts: list[float], volts: list[float]) -> bool:
