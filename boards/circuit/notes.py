@@ -157,7 +157,7 @@ def _current_notes(fit: Fit) -> Iterator[str]:
         )
     yield (
         f"The board draws up to {format_quantity(carrier.max_supply_current(most), 'A', 2)} from "
-        "VDD. It has no protection against heat, so first see what `mm545x power` says of it, with "
+        "VDD. It has no thermal shutdown, so first see what `mm545x power` says of it, with "
         "your chip and your supplies."
     )
     if most > carrier.QUIET_LED_CURRENT:
