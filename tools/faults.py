@@ -38,7 +38,11 @@ CHECKS = {
     "folder": ["tests/boards/test_folder.py"],
     "power": ["tests/parts"],
     "readers": ["tests/replay/test_layouts.py", "-k", "multiplier or peak_detect or users_unit"],
-    "judge": ["tests/replay/test_judge.py", "-k", "cut_frame_is_left or noise_is_unexplained"],
+    "judge": [
+        "tests/replay/test_judge.py",
+        "-k",
+        "cut_frame_is_left or noise_is_unexplained or odd_burst",
+    ],
     "thresholds": [
         *map("tests/replay/test_{}.py".format, ("thresholds", "judge", "findings", "causes")),
         *("-m", "not slow and not study"),
@@ -395,13 +399,14 @@ FAULTS = [
         "replay/diagnosis/cause/search.py",
         "judge",
         ("noise gets no cause", "cause or _unexplained(clocks, score_of)", "cause"),
+        ("an odd burst passes", "cause or odd_burst(idle, part)", "cause"),
     ),
     *_without("advice/verdict", _ONE_SAMPLE="0"),
     *_without(
         "cause/burst_mistakes",
         _ACCIDENT="0",
         _GUESS="0",
-        _MOST_UNEVEN="1",
+        MOST_UNEVEN="1",
         _FEW_SLIPS="0",
         _MOST_DATA_BITS="69",
         _FEWEST_SHARED="0",
@@ -447,6 +452,7 @@ FAULTS = [
         _FIXED_BITS="99",
         _MOST_CHANGES="-1",
     ),
+    *_without("cause/odd_bursts", _FIRM_HABIT="1e9"),
     *_without("cause/mend", SIGN="0"),
     *_without("cause/pin_mistakes", _PLAIN_SIGN="0"),
     *_without("cause/rhythm", PAUSE="1", _FAR_LONGER="99", _MOST_RESTS="99"),
@@ -459,5 +465,5 @@ FAULTS = [
         _PAUSED_CYCLE="1e9",
         _MOST_UNEVEN="0",
     ),
-    *_without("cause/trials", _PERHAPS="0", _TIE="0", _FEWEST_BURSTS="0", _MOST_EXCERPTS="1"),
+    *_without("cause/trials", _PERHAPS="0", _TIE="0", FEWEST_BURSTS="0", _MOST_EXCERPTS="1"),
 ]

@@ -17,7 +17,7 @@ from ..capture.capture import Capture
 from .advice.start_up import refresh_time
 from .advice.target import Builds
 from .advice.verdict import Advice, advise
-from .cause.cuts import is_within_a_frame, starts_abruptly
+from .cause.cuts import is_within_a_frame
 from .cause.judge import Digits
 from .cause.mend import Explanation
 from .cause.search import find_cause
@@ -115,7 +115,7 @@ def _clock_notes(clocks: Clocks) -> Iterator[str]:
     starts = clocks.framing.starts
     if not len(starts):
         return
-    if clocks.count or (starts_abruptly(clocks) and starts[0] > 0):
+    if clocks.count:
         yield "The capture seems to begin inside a frame, so that frame is left out."
     if np.bitwise_and.reduce(clocks.capture.levels) & DATA:
         yield "DATA is always high, which lights every output. If it should move, check the probe."

@@ -4,6 +4,7 @@ A habit or a mistake is a few settings of `Host`. A tuple of settings is a choic
 """
 
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from random import Random
 
 import numpy as np
@@ -39,6 +40,10 @@ PAYLOADS = {
     "chasing lamps": lambda n, r: [
         Random(r).getrandbits(32) >> (n + bit) % 32 & 1 for bit in range(35)
     ],
+    "four banks": lambda n, r: [
+        *text(f"{(r >> n % 4) % 999:03} ")[:31],
+        *(int(n % 4 == bank) for bank in range(4)),
+    ],
     "random": lambda n, r: [Random(r + n).getrandbits(35) >> bit & 1 for bit in range(35)],
 }
 
@@ -62,7 +67,9 @@ class Host:
     ahead: bool = False
     accident: str = ""
     # When it is sent.
+    lead: float = 2000  # before the first clock
     rest: int | list = 1000
+    on_change: bool = False
     rest_every: int = 1
     word: int = 8
     word_gap: float = 0
@@ -70,6 +77,8 @@ class Host:
     interrupts: float = 0
     jitter: float = 0
     slow_ones: float = 0
+    slow_zeros: float = 0
+    slow_places: float = 0  # for each place in a byte, as `1 << n` takes
     # How the pins move.
     order: str = "d10"  # d sets DATA, z clears it, and 1 and 0 set CLOCK
     data_rests: int | None = None
@@ -78,6 +87,7 @@ class Host:
     neighbour: int | list = 0  # clocks for another chip, after each frame
     neighbour_wait: int = 30
     neighbour_speed: float = 1
+    keypad: int = 0  # pulses on DATA, between frames
     ringing: float = 0
     wires: str = ""
 
@@ -86,9 +96,10 @@ class Host:
         self.time, self.turns = 0, []
         self.changes = [Change(0, int(self.order[-1] == "1"), self.data_rests or 0, 0)]
         self.set(enable_n=int(self.enable in ("low", "bytes", "never")))
-        self.wait(2000)
-        if self.accident == "stray clocks":
-            self.burst([1, *self.noise(self.random.randint(2, 20))])
+        self.wait(self.lead)
+        if self.accident.startswith("stray"):
+            more = self.random.randint(2, 20) if self.accident == "stray clocks" else 0
+            self.burst([1, *self.noise(more)])
             self.wait(5000)
         for number, bits in enumerate(self.data):
             if self.flush and (self.flush_always or not number):
@@ -103,8 +114,13 @@ class Host:
                 self.wait(self.neighbour_wait)
                 for bit in self.noise(size):
                     self.clock(bit, self.neighbour_speed)
+            for _ in range(self.keypad):
+                self.set(10, data=1)
+                self.set(10, data=0)
             if number % self.rest_every == 0:
-                self.wait(self.pick(self.rest))
+                self.wait(
+                    self.pick(self.rest) * (self.random.randint(1, 50) if self.on_change else 1)
+                )
         self.wait(2000)
         self.set()
         self.turns.append(self.time)
@@ -125,6 +141,11 @@ class Host:
             accident = self.accident if number == accident_at else ""
             if accident == "restart":
                 break
+            if accident == "nested frame":
+                self.wait(5)
+                self.burst([1, *text("8888")])
+                self.wait(5)
+            self.wait(self.slow_places * (number % 8))
             if number and number % self.word == 0:
                 self.wait(self.word_gap)
                 if self.enable == "bytes":
@@ -147,7 +168,7 @@ class Host:
             self.set(data=self.data_rests)
 
     def clock(self, bit, speed=1):
-        self.wait(self.slow_ones * bit)
+        self.wait(self.slow_ones if bit else self.slow_zeros)
         for action in self.order:
             pin = {"d": {"data": bit}, "z": {"data": 0}}.get(action) or {"clock": int(action)}
             self.set(speed * (1 + self.jitter * self.random.random()), **pin)
@@ -194,7 +215,7 @@ class Host:
         if not cut:
             return whole
         start, end = (self.moment_in(whole.times, *self.turns[n:][:2]) for n in (0, -2))
-        start = 0 if self.accident == "stray clocks" else start
+        start = 0 if self.accident.startswith("stray") else start
         rows = slice(whole.times.searchsorted(start, "right") - 1, whole.times.searchsorted(end))
         times = np.r_[start, whole.times[rows][1:]]
         return replace(whole, times=times, levels=whole.levels[rows], end=end)
@@ -239,6 +260,18 @@ HABITS = {
     "interrupts and no rests": {"interrupts": (0.005, 0.03), "rest": 0},
     "jitter": {"jitter": (0.3, 2)},
     "slower ones": {"slow_ones": (1, 2)},
+    "slower zeros": {"slow_zeros": (1, 3)},
+    "a loop that shifts a mask": {"slow_places": (0.2, 1), "after": (0, 4)},
+    "a start byte of 0x01": {"before": 7, "after": (0, 5), "word_gap": (0, 3)},
+    "banks in a tight loop": {"rest": (1.5, 4, 30), "after": (0, 1)},
+    "updates only on change": {"on_change": True, "after": (0, 4)},
+    "a keypad on DATA": {"keypad": (2, 8, 40, 100), "after": (0, 4), "interrupts": (0, 0.005)},
+    "zeros straight after reset": {"lead": (0, 2), "flush": (35, 37, 40), "flush_always": (0, 1)},
+    "a first rest of twice its own pause": {
+        "lead": 400,
+        "rest": (100, 400, 1000),
+        "pauses": tuple({at: 200} for at in range(1, 36)),
+    },
     "CLOCK rests high": {"order": ("0d1", "d01")},
     "DATA rests high": {"data_rests": 1},
     "DATA returns to zero": {"order": "d10z"},
@@ -278,6 +311,10 @@ MISTAKES = {
     "enable-timing": {
         "ENABLE falls late": {**WITH_ENABLE, "enabled": slice(1, None), "after": (0, 4)},
         "ENABLE rises early": {**WITH_ENABLE, "enabled": (slice(24), slice(32))},
+        "ENABLE rises early, after a start byte": {
+            **WITH_ENABLE,
+            **{"before": 7, "after": 5, "word_gap": 3, "enabled": slice(32)},
+        },
     },
     "glitch": {
         "ringing": {"ringing": (0.03, 0.2, 1)},
@@ -291,10 +328,19 @@ MISTAKES = {
     "lost-sync": {
         "a restart": {"accident": "restart", "after": (0, 4)},
         "stray clocks at boot": {"accident": "stray clocks"},
+        "one stray edge at boot": {"accident": "stray edge"},
+        "a frame inside a frame": {"accident": "nested frame"},
     },
     "no-frames": {"a dead wire": {"wires": ("no data", "no clock")}},
 }
 BACKGROUNDS = [{}, {}, {"rest": [300, 1000, 4000]}, {"jitter": 0.3}, {"interrupts": 0.003}]
+BACKGROUNDS += [
+    {"slow_ones": 1},
+    {"slow_places": 0.3},
+    {"on_change": True},
+    {"keypad": 8},
+    {"rest": 9},
+]
 
 
 def host_with(settings, payload, seed):
@@ -304,4 +350,7 @@ def host_with(settings, payload, seed):
     data = [PAYLOADS[payload](number, own) for number in range(count)]
     settings = {"step": (1.1e-6, 4e-6, 30e-6, 300e-6), **settings}
     chosen = {k: random.choice(v) if isinstance(v, tuple) else v for k, v in settings.items()}
+    changed = [bits for bits, _ in groupby(data)]
+    if chosen.get("on_change") and len(changed) > 2:
+        data = changed
     return Host(random, data, **chosen).play()

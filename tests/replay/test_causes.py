@@ -72,12 +72,12 @@ def test_one_frame_that_cannot_be_read_does_not_hide_the_digits():
     assert replay(host.changes, host.part).cause == "no-start-bit"
 
 
-def test_the_best_of_many_places_for_a_lost_clock_may_fit_by_luck():
+def test_one_burst_in_twenty_without_its_padding_cannot_be_told_from_a_lost_clock():
     host = Host()
     for number in range(20):
         padding = [] if number == 13 else [0]
         host.clocks([1, *PAYLOADS["readings"](number, 23448), *padding]).wait(1e-3)
-    assert replay(host.changes, "MM5451").cause is None
+    assert replay(host.changes, "MM5451").cause == "lost-clock"
 
 
 @pytest.mark.parametrize("payload", ["all on", "steady text", "readings"])

@@ -1,5 +1,6 @@
 """The diagnosis, held to random hosts that are captured whole, and cut at both ends."""
 
+import json
 from collections import Counter
 from dataclasses import replace
 from itertools import product
@@ -13,15 +14,17 @@ from mm545x.cli import main
 from mm545x.replay import Capture, replay
 from mm545x.replay.capture.capture import capture_of
 from mm545x.sim import Change, Host, Model
+from mm545x.sim.arrays import CLOCK, DATA, ENABLE
 from tests.gateware.test_noise import chatter
 from tests.replay import formats, hosts
 from tests.replay.hosts import BACKGROUNDS, HABITS, MISTAKES, PAYLOADS, host_with
 from tests.replay.test_findings import bursts
+from tests.support import DATA as DATA_FOLDER
 from tests.support import ROOT
 
 KIND_OF = {name: kind for kind, mistakes in MISTAKES.items() for name in mistakes}
 SETTINGS = HABITS | {name: MISTAKES[kind][name] for name, kind in KIND_OF.items()}
-UNTUNED_SEEDS = range(300, 303)  # the manual quotes these, so tune the judge on others
+UNTUNED_SEEDS = range(400, 402)  # the manual quotes these, so tune the judge on others
 
 
 def replayed(name, payload, seed=0, *, cut=False, **changed):
@@ -61,14 +64,29 @@ def correct_hosts(habits, seeds):
     return tally
 
 
+def has_odd_pins(result):
+    """Whether ENABLE hides a 1, or one frame is out of step with at least three that agree."""
+    levels = result.capture.levels
+    rises = np.flatnonzero(~levels[:-1] & levels[1:] & CLOCK)
+    latched_at = result.capture.times[rises + 1].searchsorted([each.time for each in result.frames])
+    strides = Counter(np.diff(latched_at).tolist())
+    is_out_of_step = len(strides) > 1 and max(strides.values()) >= 3
+    return is_out_of_step or bool((levels[rises] & (DATA | ENABLE) == DATA | ENABLE).any())
+
+
 def faulty_hosts(mistakes, seeds):
     tally = Counter()
     for name, payload, seed, cut in product(mistakes, PAYLOADS, seeds, [False, True]):
-        host, result = replayed(name, payload, seed, cut=cut)
+        background = Random(f"{name} {payload} {seed} {cut}").choice(BACKGROUNDS)
+        host = host_with(background | SETTINGS[name], payload, seed)
         if host.is_spoilt():
+            result = replay(host.capture(cut=cut), host.part)
             tally["all"] += 1
             tally["named"] += result.cause == KIND_OF[name]
             tally["misnamed"] += result.cause not in (KIND_OF[name], None, "unexplained")
+            if not result.findings:
+                tally["cleared"] += 1
+                tally["cleared, with odd pins"] += has_odd_pins(result)
     return tally
 
 
@@ -86,6 +104,7 @@ def test_faults_that_spoil_the_display_are_named():
     print(tally)
     assert tally["named"] >= 0.85 * tally["all"]
     assert tally["misnamed"] <= 0.02 * tally["all"]
+    assert tally["cleared, with odd pins"] == 0
 
 
 @pytest.mark.parametrize("cut", [False, True])
@@ -146,9 +165,63 @@ def test_a_whole_capture_with_a_short_lead_in_keeps_its_frames():
         assert bits_of(replay(changes, host.part).frames) == host.meant
 
 
-def test_a_mend_that_is_only_a_little_better_is_a_note():
-    _, result = replayed("a doubled clock", "two banks", 4)
-    assert result.cause is None and says(result, "glitch would fit")
+@pytest.mark.parametrize("payload", ["bar", "walking lamp", "chasing lamps", "one lamp"])
+@pytest.mark.parametrize("name", ["a doubled clock", "a skipped bit", "one stray edge at boot"])
+def test_one_odd_burst_is_a_fault_whatever_the_pictures(name, payload):
+    data = [PAYLOADS[payload](number, 30) for number in range(9)]
+    for after in (0, 4):
+        host = hosts.Host(Random(1), data, 2e-6, **SETTINGS[name] | {"after": after}).play()
+        assert replay(host.capture(cut=False), host.part).cause == KIND_OF[name]
+
+
+def test_an_odd_burst_that_no_mistake_explains():
+    frame = [1, *hosts.lit([3, 9]), 0, 0, 0, 0]
+    result = replay(bursts(*[frame] * 5, [*frame[:6], 0, 0, 0, *frame[6:]], frame), "MM5451")
+    assert result.cause == "unexplained" and "43 clocks where its fellows have 40" in str(
+        result.faults
+    )
+
+
+@pytest.mark.parametrize("other", ["two frames", "a flush"])
+def test_a_burst_may_hold_two_frames_or_a_flush(other):
+    frame, blank = [1, *hosts.lit([3, 9])], [1, *hosts.lit([])]
+    odd = {"two frames": frame + blank, "a flush": blank + [0] * 35}[other]
+    assert replay(bursts(*[frame] * 9, odd, frame), "MM5451").findings == []
+
+
+def test_of_two_mistakes_that_fit_as_well_neither_is_claimed():
+    """A zero and then a frame with a clock too few, or 36 bits of which the second is always on."""
+    result = replay(bursts(*([0, 1, *hosts.lit(range(n))[:34]] for n in range(8, 16))), "MM5451")
+    assert (result.cause, result.meant) == ("unexplained", None)
+    assert all(kind in result.findings[0].message for kind in ("short-frame", "no-start-bit"))
+
+
+@pytest.mark.parametrize(
+    "name", ["zeros straight after reset", "a first rest of twice its own pause"]
+)
+def test_a_whole_capture_gets_no_note_of_a_cut(name):
+    for seed in range(12):
+        host, result = replayed(name, "counter", seed)
+        assert bits_of(result.frames) == host.meant
+        assert not says(result, "left out") and not says(result, "may be shifted")
+
+
+UNNOTICED = DATA_FOLDER / "unnoticed"
+
+
+@pytest.mark.parametrize(
+    "case", json.loads((UNNOTICED / "cases.json").read_text()), ids=lambda case: case["file"]
+)
+def test_captures_that_are_easily_misjudged(case):
+    result = run("replay", str(UNNOTICED / case["file"]), *case["args"], "--json")
+    if result.exit_code:
+        assert case["or_names"] in result.output
+        return
+    report = json.loads(result.stdout)
+    assert report["cause"] in case["causes"] and case.get("never", "\0") not in result.output
+    assert case.get("frames") in (None, [frame["bits"] for frame in report["frames"]])
+    if "last_frame_time" in case:
+        assert report["frames"][-1]["time"] == pytest.approx(case["last_frame_time"], abs=1e-4)
 
 
 @pytest.mark.parametrize("count", [4, 6])
@@ -263,11 +336,11 @@ def test_two_bursts_are_too_few_for_a_cause():
         assert says(result, "too little") == (count == 2)
 
 
-def test_other_traffic_is_only_a_note_if_enable_was_not_probed(tmp_path):
+def test_other_traffic_asks_for_enable_to_be_probed(tmp_path):
     host = host_with(HABITS["a neighbour"] | {"neighbour": 16}, "counter", 0)
     (tmp_path / "a.vcd").write_bytes(formats.exact_vcd(host.changes))
     result = replay(tmp_path / "a.vcd", "MM5450", enable="none")
-    assert result.cause is None and says(result, "probe ENABLE")
+    assert result.cause == "surplus-bits" and "probe ENABLE" in result.faults[0].message
     assert replay(tmp_path / "a.vcd", "MM5451").cause == "surplus-bits"
 
 

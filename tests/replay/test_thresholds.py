@@ -29,14 +29,13 @@ NEEDED = {
     "cuts._SETTLING": ("stray clocks at boot", "blank", 0, True),
     "cuts._MOST_LIT": ("an inverter on DATA", "binary counter", 1, True),
     "bursts._LOOP_LENGTHS": ("35 clocks and no rests", "one lamp", 0, False),
-    "burst_mistakes._MOST_UNEVEN": ("uneven zeros before", "bar", 0, True),
+    "burst_mistakes.MOST_UNEVEN": ("uneven zeros before", "bar", 0, True),
     "burst_mistakes._ACCIDENT": ("uneven zeros after", "bar", 0, True),
     "burst_mistakes._ODD_GAP": ("a lost clock", "one lamp", 0, True),
     "rhythm.PAUSE": ("35 clocks", "blank", 0, False),
     "rhythm._FAR_LONGER": ("five bytes", "one lamp", 6, True),
     "judge._ALL_LIT": ("a zero and 35 clocks", "blinking", 1, False),
     "mend.SIGN": ("CLOCK left high", "bar", 100, False),
-    "trials._TIE": ("a zero and 35 clocks", "bar", 0, False),
     "trials._PERHAPS": ("36 clocks", "bar", 0, True),
 }
 

@@ -18,13 +18,13 @@ from .rhythm import BYTE, commonest
 
 _ACCIDENT = 4  # the bits of surprise in one more place at which something happened by chance
 _GUESS = 5  # and in choosing the best of 35 places for it
-_MOST_UNEVEN = 0.2  # of the bursts: a host with more of another size pads them unevenly
+MOST_UNEVEN = 0.2  # of the bursts: a host with more of another size pads them unevenly
 _FEW_SLIPS = 2  # so many may be accidents, however few bursts there are
 _MOST_DATA_BITS = 5 * BYTE  # whole bytes that hold them all
 _FEWEST_SHARED = 1 / 3  # of the turns: traffic that comes less often is more likely a restart
 _ODD_GAP = FRAME_CLOCKS  # a gap out of place marks a slip better than all the bits of a frame do
 
-OTHER_CHIP = (
+_OTHER_CHIP = (
     "Other traffic comes between whole frames, and its first 1 starts a false frame. If it is for "
     "another chip, give this one its own CLOCK or DATA, or use a part with ENABLE and raise that."
 )
@@ -58,7 +58,7 @@ def no_start_bit(bursts: Bursts) -> Mend | None:
     holds_the_data = FEWEST_DATA_BITS <= length <= _MOST_DATA_BITS
     holds_the_data |= length == bursts.part.output_count
     odd = bursts.has_one & ~bursts.is_usual
-    is_uneven = odd[1:].sum() > _MOST_UNEVEN * len(odd[1:])
+    is_uneven = odd[1:].sum() > MOST_UNEVEN * len(odd[1:])
     if not holds_the_data or not bursts.are_alike or is_uneven:
         return None
     lacks_one = (bursts.size >= min(length, FEWEST_DATA_BITS)) & clocks.enabled[bursts.start]
@@ -78,9 +78,10 @@ def no_start_bit(bursts: Bursts) -> Mend | None:
         f"A burst has {length} clocks, but no start bit, so the chip takes the first lit output "
         f"for one. Send a 1 before the {DATA_BITS} data bits."
     )
-    hint = 0
+    # A first 1 that is always in one place is more likely a start bit than a lamp.
+    hint = -_ACCIDENT if bursts.sent and bursts.has_one.all() else 0
     if clocks.pins.levels[-1] & CLOCK:
-        hint = SIGN if first_has_one else 0
+        hint += SIGN if first_has_one else 0
         message += (
             " CLOCK is left high between bursts, so a start bit gets no rising edge unless the "
             "host lowers CLOCK first."
@@ -101,7 +102,7 @@ def surplus_bits(bursts: Bursts) -> Mend | None:
         "next start bit. Pad a frame with zeros only."
     )
     is_a_byte_more = bursts.sent >= FRAME_CLOCKS + BYTE
-    return _kept_out(bursts, is_surplus, OTHER_CHIP if is_a_byte_more else message)
+    return _kept_out(bursts, is_surplus, _OTHER_CHIP if is_a_byte_more else message)
 
 
 def other_chip(bursts: Bursts) -> Mend | None:
@@ -114,7 +115,7 @@ def other_chip(bursts: Bursts) -> Mend | None:
     if is_ours.sum() < 2 or shared_turns < max(_FEWEST_SHARED * is_ours.sum(), 2):
         return None
     price = surprise_of(np.where(is_other, bursts.size, 0), 0, _ACCIDENT)
-    return replace(_kept_out(bursts, bursts.each_clock(is_other), OTHER_CHIP), price=price)
+    return replace(_kept_out(bursts, bursts.each_clock(is_other), _OTHER_CHIP), price=price)
 
 
 def lost_sync(bursts: Bursts) -> Mend | None:
@@ -202,7 +203,7 @@ def _slips(bursts: Bursts, size: int) -> tuple[Indices, Indices, float]:
     gain_before = gain.cumsum(axis=1) - gain
     place = (gain_before + _ODD_GAP * gaps_after).argmax(axis=1)
     is_marked = gaps_after[np.arange(len(odd)), place]
-    if np.sum(~is_marked) > max(_MOST_UNEVEN * len(bursts.size), _FEW_SLIPS):
+    if np.sum(~is_marked) > max(MOST_UNEVEN * len(bursts.size), _FEW_SLIPS):
         return odd[:0], odd[:0], 0
     return odd + place, fellows + place, _ACCIDENT * np.sum(~is_marked)
 
@@ -218,5 +219,11 @@ def _with_clocks_before(bursts: Bursts, clocks: Indices, levels: Levels | int) -
 def _kept_out(bursts: Bursts, is_out: Flags, message: str) -> Mend:
     levels = bursts.clocks.levels
     ones = np.flatnonzero(is_out & (levels & (DATA | ENABLE) == DATA))
+    if (
+        message == _OTHER_CHIP
+        and bursts.part.has_enable
+        and "enable" not in bursts.clocks.capture.channels
+    ):
+        message += " It does no harm if ENABLE is already high for it: probe ENABLE too."
     mended = bursts.changed(levels=np.where(is_out, levels | ENABLE, levels))
     return Mend(FindingKind.SURPLUS_BITS, message, mended, bursts.first_in_each(ones))

@@ -7,6 +7,7 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mm545x.parts import Part
 
@@ -111,14 +112,19 @@ def splits_of(clocks: Clocks) -> Iterator[Split]:
     rhythm, bits = rhythm_of(clocks), np.frombuffer(clocks.bits, np.uint8)
     has_pauses = rhythm.is_set_apart[:-1].any() or are_most(rhythm.is_torn)
     if not rhythm.is_in_step.all() and not has_pauses:
-        # A display with two banks repeats only at every second turn.
         changes = {
-            length: float(np.mean(np.roll(bits, 2 * length) != bits))
+            length: _share_that_changes(bits, length)
             for length in _LOOP_LENGTHS
             if _always_one(clocks, length).any()
         }
         if min(changes.values(), default=1) < _MOST_CHANGED:
             yield partial(_at_repeats, length=min(changes, key=changes.__getitem__))
+
+
+def _share_that_changes(bits: NDArray[np.uint8], length: int) -> float:
+    """A display with two banks repeats only at every second turn. Half of a turn is no bank."""
+    shift = length if 2 * length in _LOOP_LENGTHS else 2 * length
+    return float(np.mean(np.roll(bits, shift) != bits))
 
 
 def _at_pauses(clocks: Clocks, part: Part, *, longest: int, at_enable: bool) -> Bursts:

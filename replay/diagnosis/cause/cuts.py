@@ -85,6 +85,9 @@ def _starts_plainly(idle: Clocks) -> bool:
     rhythm = rhythm_of(idle)
     if starts_abruptly(idle) and rhythm.is_ahead[:1].any():
         return False  # that 1 may be the last bit of a frame
+    is_whole = rhythm.is_in_step.all() and len(idle.words) > 1 and not idle.framing.unfinished
+    if is_whole and idle.gaps[0] >= max(rhythm.inside.max() + CLEAR_STEP, idle.usual_gap + REST):
+        return True
     first_is_odd = rhythm.is_in_step[1:].all() and not rhythm.is_in_step[:1].all()
     return bool((rhythm.after >= rhythm.inside + CLEAR_STEP).all() and not first_is_odd)
 
@@ -116,4 +119,4 @@ def is_cut_short(clocks: Clocks) -> bool:
         return bool(
             clocks.framing.unfinished and clocks.gaps[-1] < clocks.gaps[1:-1].max(initial=0)
         )
-    return starts_abruptly(clocks) and len(clocks) < FRAME_CLOCKS
+    return starts_abruptly(clocks) and len(clocks) < FRAME_CLOCKS and 1 in clocks.bits

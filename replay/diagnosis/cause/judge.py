@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mm545x.parts.part import DATA_BITS, FRAME_CLOCKS, SEGMENTS
 from mm545x.parts.segments import character_of
-from mm545x.sim.arrays import CLOCK, DATA, ENABLE
+from mm545x.sim.arrays import DATA, ENABLE
 
 from ..clocks import CLEAR_STEP, Clocks
 from ..stretches import Flags, Indices
@@ -67,6 +67,7 @@ class Score:
         astray: The share that nothing marks as frames: no pause, no stride, and no likeness.
         is_in_step: Whether every frame is in step.
         is_steady: Whether, besides that, none is torn.
+        is_regular: Whether the frames are whole, and marked by an even count or by pauses.
     """
 
     surprise: float
@@ -76,6 +77,7 @@ class Score:
     astray: float = 1
     is_in_step: bool = False
     is_steady: bool = False
+    is_regular: bool = False
 
 
 Judge = Callable[[Clocks], Score]
@@ -83,7 +85,7 @@ Judge = Callable[[Clocks], Score]
 
 def judge(clocks: Clocks, digits: Digits = USUAL_DIGITS) -> Score:
     if not len(clocks.words):
-        return Score(surprise=_WASTED_CLOCK * len(clocks) + unclocked_moves(clocks))
+        return Score(surprise=_WASTED_CLOCK * len(clocks))
     rhythm, false_starts = rhythm_of(clocks), _false_starts(clocks)
     nonsense = _nonsense(clocks, digits) + _FALSE_START * (false_starts or 0)
     is_astray = _frames_astray(clocks, rhythm)
@@ -96,13 +98,17 @@ def judge(clocks: Clocks, digits: Digits = USUAL_DIGITS) -> Score:
         astray=float(np.mean(is_astray)),
         is_in_step=is_in_step,
         is_steady=is_in_step and not rhythm.is_torn.any(),
+        is_regular=bool(
+            np.mean(rhythm.is_torn | rhythm.is_ahead) <= MOST_ODD
+            and (is_in_step or rhythm.is_set_apart.all())
+        ),
     )
 
 
 def _nonsense(clocks: Clocks, digits: Digits) -> float:
     losing_ones = _frames_that_lose_ones(clocks)
     masked = losing_ones | _frames_before_a_late_enable(clocks)
-    nonsense = _MASKED_ONE * len(masked) + unclocked_moves(clocks)
+    nonsense = _MASKED_ONE * len(masked)
     if any(clocks.framing.starts[frame] >= 0 for frame in losing_ones):
         return nonsense  # a digit that has lost a segment may pass for another
     return nonsense + _surprise_in_digits(clocks, digits)
@@ -238,12 +244,6 @@ def _frames_before_a_late_enable(clocks: Clocks) -> set[int]:
     (masked, frame), gaps = _masked_ones(clocks), clocks.gaps.astype(int)
     runs_on = clocks.enabled[masked + 1] & (gaps[masked + 1] < gaps[masked] + PAUSE)
     return set(frame[runs_on].tolist())
-
-
-def unclocked_moves(clocks: Clocks) -> int:
-    """How many more times DATA moves than CLOCK does. Each is a bit that no frame accounts for."""
-    moves = clocks.pins.levels[1:] ^ clocks.pins.levels[:-1]
-    return max(int(np.count_nonzero(moves & DATA) - np.count_nonzero(moves & CLOCK)), 0)
 
 
 def _surprise_in_digits(clocks: Clocks, digits: Digits) -> float:

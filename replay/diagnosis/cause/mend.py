@@ -33,6 +33,7 @@ class Mend:
         shows_meant: Whether `clocks` has the frames that the host meant, with no bit guessed.
         side_effects: The findings that merely follow from it.
         guesses: Other places to undo it, if nothing shows just where it was made.
+        credit: The bits of surprise in anything on the pins that only this reading accounts for.
         hint: The bits by which a sign on the pins favours it over its rivals. That is no fault.
     """
 
@@ -44,6 +45,7 @@ class Mend:
     shows_meant: bool = True
     side_effects: tuple[FindingKind, ...] = ()
     guesses: Iterable["Mend"] = ()
+    credit: float = 0
     hint: float = 0
 
 
@@ -80,7 +82,7 @@ class Explanation:
 def explain(mend: Mend, bursts: Bursts) -> Explanation:
     mark = int(mend.marks[0])
     # A short frame goes wrong just after its last clock.
-    within = mark - 1 if mend.kind == FindingKind.SHORT_FRAME else mark
+    within = mark - 1 if mend.kind == FindingKind.SHORT_FRAME else min(mark, len(bursts.clocks) - 1)
     number = np.searchsorted(bursts.start, within, "right") - 1
     burst = bad_burst(bursts.clocks, bursts.start[number], bursts.end[number], mark)
     return Explanation(

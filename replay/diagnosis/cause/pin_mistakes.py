@@ -11,22 +11,34 @@ from ..clocks import Clocks, gap_seconds
 from ..finding import TIMING_KINDS, FindingKind
 from .bursts import Bursts
 from .cuts import with_best_count
-from .judge import judge, unclocked_moves
+from .judge import judge
 from .mend import SIGN, Mend
-from .rhythm import BYTE
+from .rhythm import BYTE, rhythm_of
 
 _PLAIN_SIGN = 2 * SIGN  # the pins show the mistake itself, which outweighs a rare habit
 
 
 def swapped_pins(bursts: Bursts) -> Mend | None:
     """Take the clocks from DATA, if that is the busier pin."""
-    if not unclocked_moves(bursts.clocks):
-        return None
     capture = bursts.clocks.pins
+    moves = capture.levels[1:] ^ capture.levels[:-1]
+    unclocked = int(np.count_nonzero(moves & DATA)) - int(np.count_nonzero(moves & CLOCK))
+    if unclocked <= 0:
+        return None
     levels = capture.levels & ENABLE | (capture.levels & CLOCK) << 1 | (capture.levels & DATA) >> 1
     mended, _ = with_best_count(Clocks.of(replace(capture, levels=levels.astype(np.uint8))), judge)
-    message = "CLOCK and DATA are exchanged. Swap the two wires, or else the two channels."
-    return Mend(FindingKind.SWAPPED_PINS, message, mended, bursts.start, side_effects=TIMING_KINDS)
+    # A steady pulse makes whole frames of any slow signal, but no start bits that are its own.
+    has_start_bits = len(bursts.clocks) >= len(mended.words) > 0
+    if not has_start_bits and not rhythm_of(mended).is_set_apart[:-1].any():
+        return None
+    return Mend(
+        FindingKind.SWAPPED_PINS,
+        "CLOCK and DATA are exchanged. Swap the two wires, or else the two channels.",
+        mended,
+        bursts.start,
+        side_effects=TIMING_KINDS,
+        credit=unclocked,
+    )
 
 
 def wrong_enable(bursts: Bursts) -> Mend | None:
@@ -55,8 +67,12 @@ def enable_timing(bursts: Bursts) -> Mend | None:
     """Keep ENABLE low through each burst that it is low in, and that has room for nothing else."""
     clocks = bursts.clocks
     is_ours = np.logical_or.reduceat(clocks.enabled, bursts.start)
-    in_ours = bursts.each_clock(is_ours & (bursts.size < FRAME_CLOCKS + BYTE))
-    masked = np.flatnonzero(in_ours & ~clocks.enabled & (clocks.levels & DATA > 0))
+    is_one = clocks.levels & DATA > 0
+    first_one = np.minimum.reduceat(
+        np.where(is_one, np.arange(len(clocks)), len(clocks)), bursts.start
+    )
+    in_ours = bursts.each_clock(is_ours & (bursts.end - first_one < FRAME_CLOCKS + BYTE))
+    masked = np.flatnonzero(in_ours & ~clocks.enabled & is_one)
     if not len(masked):
         return None
     mended = bursts.changed(levels=np.where(in_ours, clocks.levels & DATA, clocks.levels))
@@ -69,6 +85,7 @@ def enable_timing(bursts: Bursts) -> Mend | None:
         mended,
         marks=bursts.first_in_each(masked),
         side_effects=(FindingKind.ENABLE_SETUP,),
+        hint=SIGN,
     )
 
 

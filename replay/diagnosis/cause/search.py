@@ -17,6 +17,7 @@ from .cuts import has_a_lead_in, is_cut_short, with_best_count
 from .dead_pins import floating_pin, still_pin
 from .judge import MOST_ODD, Digits, Judge, judge
 from .mend import Explanation, burst_around
+from .odd_bursts import odd_burst
 from .trials import best_mistake, excerpts
 
 _FEWEST_ASTRAY = 4  # a correct host may have a few frames that nothing marks
@@ -51,6 +52,7 @@ def find_cause(
     cause = floating_pin(clocks) or still_pin(clocks)
     if cause is None:
         cause, doubts = best_mistake(clocks, part, score_of)
+    cause = cause or odd_burst(idle, part)
     if cause is not None and cause.idle_at < FRAME_CLOCKS:
         # The best count for a faulty host is luck, so take the chip as idle after any cut burst.
         clocks = replace(idle, count=FRAME_CLOCKS - cause.idle_at if cause.idle_at else 0)
@@ -65,7 +67,7 @@ def find_cause(
             "The capture may begin in mid-frame, and nothing shows for sure where a frame starts, "
             "so the frames may be shifted. Capture from before the first clock."
         )
-    return Reading(clocks, glitches, finding, cause, doubts)
+    return Reading(clocks, glitches, finding, cause, doubts if cause is None else [])
 
 
 def _unexplained(clocks: Clocks, score_of: Judge) -> Explanation | None:

@@ -22,12 +22,12 @@ from .judge import CLEARLY, MOST_ODD, Judge, Score
 from .mend import Explanation, Mend, Mistake, explain
 from .rhythm import rhythm_of
 
-# Of two that the judge cannot tell apart, the earlier is named. Those seen on a pin come first.
+_SEEN_ON_A_PIN = (pin_mistakes.wrong_enable, pin_mistakes.enable_timing, pin_mistakes.data_late)
+
+# Of two that give the same frames, the earlier is named. One that is seen on a pin wins any tie.
 MISTAKES: tuple[Mistake, ...] = (
+    *_SEEN_ON_A_PIN,
     pin_mistakes.swapped_pins,
-    pin_mistakes.wrong_enable,
-    pin_mistakes.enable_timing,
-    pin_mistakes.data_late,
     burst_mistakes.lost_clock,
     burst_mistakes.extra_clock,
     burst_mistakes.short_frame,
@@ -38,9 +38,12 @@ MISTAKES: tuple[Mistake, ...] = (
     pin_mistakes.data_inverted,
 )
 
+# These change every bit, so they make frames of some sort from any capture.
+_FITS_ANYTHING = (pin_mistakes.swapped_pins, pin_mistakes.data_inverted)
+
 _PERHAPS = 9  # the bits of surprise that a mend must save to be worth a mention
 _TIE = 3  # bits of surprise, which is less than one odd gap or stride makes
-_FEWEST_BURSTS = 3  # fewer cannot show what is usual for a host
+FEWEST_BURSTS = 3  # fewer cannot show what is usual for a host
 
 # So that a long capture stays quick, the judge looks at it in excerpts of three blocks.
 _BLOCK = 50 * FRAME_CLOCKS
@@ -59,7 +62,7 @@ class _Trial(NamedTuple):
     def is_thin(self) -> bool:
         """Many frames make up for few bursts, unless the bursts must show where to mend."""
         frames = 0 if self.mend.price else len(self.mend.clocks.words)
-        return max(len(self.bursts.size), frames) < _FEWEST_BURSTS
+        return max(len(self.bursts.size), frames) < FEWEST_BURSTS
 
     @property
     def is_worth_a_mention(self) -> bool:
@@ -74,14 +77,8 @@ def best_mistake(clocks: Clocks, part: Part, judge: Judge) -> tuple[Explanation 
         trials = [trial for trial in _trials(excerpt, part, judge) if trial.is_worth_a_mention]
         if not trials:
             continue
-        best, rivals = _best_of(trials)
+        best, ties, rivals = _best_of(trials)
         bursts, mend = best.bursts, best.mend
-        enable_is_unprobed = part.has_enable and "enable" not in clocks.capture.channels
-        if mend.message == burst_mistakes.OTHER_CHIP and enable_is_unprobed:
-            return None, [
-                "Other traffic comes between whole frames, and spoils the frames here. It does no "
-                "harm if ENABLE is high for it: probe ENABLE too."
-            ]
         if best.gain < CLEARLY or (best.is_thin and len(clocks.words)):
             doubts = [
                 f"There is too little here to be sure of a mistake, but {mend.kind} would fit. "
@@ -92,19 +89,35 @@ def best_mistake(clocks: Clocks, part: Part, judge: Judge) -> tuple[Explanation 
             all_bursts = best.split(clocks, part)
             if (everywhere := best.mistake(all_bursts)) and len(everywhere.marks):
                 bursts, mend = all_bursts, everywhere
-        if others := " or ".join(sorted(rivals - {mend.kind})):
-            mend = replace(mend, message=f"{mend.message} The capture would also fit {others}.")
-        return explain(mend, bursts), []
+        return explain(_with_rivals(mend, ties, rivals), bursts), []
     return None, doubts
 
 
-def _best_of(trials: list[_Trial]) -> tuple[_Trial, set[FindingKind]]:
-    """The best, and the kinds of all that are not clearly worse."""
+def _best_of(trials: list[_Trial]) -> tuple[_Trial, list[Mend], set[FindingKind]]:
+    """The best, other kinds of mend that are as good, and the kinds that are not clearly worse."""
     trials = [trial for trial in trials if not trial.is_thin] or trials
     top = max(trial.rank for trial in trials)
     tied = [trial for trial in trials if trial.rank >= top - _TIE]
     best = min(tied, key=lambda trial: MISTAKES.index(trial.mistake))
-    return best, {trial.mend.kind for trial in trials if trial.rank >= top - CLEARLY}
+    ties = {
+        trial.mend.kind: trial.mend
+        for trial in tied
+        if best.mistake not in _SEEN_ON_A_PIN
+        and trial.mend.kind != best.mend.kind
+        and not np.array_equal(trial.mend.clocks.words, best.mend.clocks.words)
+    }
+    rivals = {trial.mend.kind for trial in trials if trial.rank >= top - CLEARLY}
+    return best, list(ties.values()), rivals
+
+
+def _with_rivals(mend: Mend, ties: list[Mend], rivals: set[FindingKind]) -> Mend:
+    if ties:
+        either = " ".join(f"If it is {each.kind}: {each.message}" for each in (mend, *ties))
+        message = f"More than one mistake fits this capture. {either}"
+        return replace(mend, kind=FindingKind.UNEXPLAINED, message=message, shows_meant=False)
+    if others := " or ".join(sorted(rivals - {mend.kind})):
+        return replace(mend, message=f"{mend.message} The capture would also fit {others}.")
+    return mend
 
 
 def _trials(clocks: Clocks, part: Part, judge: Judge) -> Iterator[_Trial]:
@@ -125,10 +138,12 @@ def _trials(clocks: Clocks, part: Part, judge: Judge) -> Iterator[_Trial]:
             has_the_same_frames = np.array_equal(mend.clocks.words, bursts.clocks.words)
             if mended.odd > MOST_ODD or (has_the_same_frames and not as_it_is.odd):
                 continue
+            if mistake in _FITS_ANYTHING and (as_it_is.is_regular or not mended.is_regular):
+                continue
             saved = as_it_is.surprise - mended.surprise
             if _may_be_a_habit(mend, bursts, as_it_is):
                 saved = min(saved, as_it_is.nonsense - mended.nonsense)
-            gain = saved - mend.price
+            gain = saved + mend.credit - mend.price
             yield _Trial(gain, gain - mended.rarity + mend.hint, mistake, split, bursts, mend)
         is_one_size = bursts.length >= FEWEST_DATA_BITS and bursts.is_usual.all()
         is_left_idle = bursts.has_one.all() and not bursts.ends_in_a_frame.any()
@@ -140,7 +155,7 @@ def _may_be_a_habit(mend: Mend, bursts: Bursts, as_it_is: Score) -> bool:
     """Whether the host is too regular for anything but nonsense to be held against it."""
     if not bursts.are_regular:
         # Its pauses come at random, so they tear some frames by chance.
-        return as_it_is.is_in_step and len(bursts.clocks.words) >= _FEWEST_BURSTS
+        return as_it_is.is_in_step and len(bursts.clocks.words) >= FEWEST_BURSTS
     # A slip in the last burst spoils no stride, but what is done once is no habit.
     return as_it_is.is_steady and len(mend.marks) > 1
 
