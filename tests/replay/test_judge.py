@@ -24,7 +24,7 @@ from tests.support import ROOT
 
 KIND_OF = {name: kind for kind, mistakes in MISTAKES.items() for name in mistakes}
 SETTINGS = HABITS | {name: MISTAKES[kind][name] for name, kind in KIND_OF.items()}
-UNTUNED_SEEDS = range(400, 402)  # the manual quotes these, so tune the judge on others
+UNTUNED_SEEDS = range(500, 502)  # the manual quotes these, so tune the judge on others
 
 
 def replayed(name, payload, seed=0, *, cut=False, **changed):
@@ -65,12 +65,16 @@ def correct_hosts(habits, seeds):
 
 
 def has_odd_pins(result):
-    """Whether ENABLE hides a 1, or one frame is out of step with at least three that agree."""
+    """Whether ENABLE hides a 1, or one frame is out of step with at least three that agree.
+
+    A correct host may send a burst of zeros in a frame's turn, so a stride may be doubled.
+    """
     levels = result.capture.levels
     rises = np.flatnonzero(~levels[:-1] & levels[1:] & CLOCK)
     latched_at = result.capture.times[rises + 1].searchsorted([each.time for each in result.frames])
     strides = Counter(np.diff(latched_at).tolist())
-    is_out_of_step = len(strides) > 1 and max(strides.values()) >= 3
+    usual, count = max(strides.items(), key=lambda item: item[1], default=(1, 0))
+    is_out_of_step = count >= 3 and any(stride % usual for stride in strides)
     return is_out_of_step or bool((levels[rises] & (DATA | ENABLE) == DATA | ENABLE).any())
 
 
