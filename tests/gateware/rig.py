@@ -53,8 +53,8 @@ class _Probed(Elaboratable):
         self._design, self._signals = design, signals
         self.clock, self.data = design.clock, design.data
         self.out = Signal(len(signals))
-        if hasattr(design, "brightness"):
-            self.reset = design.brightness  # a spare input, for tests that have no RESET pad
+        # These designs have no RESET pad, so the changes' `reset` stands for the brightness pin.
+        self.reset = getattr(design, "brightness", Signal())
 
     def elaborate(self, platform):
         m = Module()
