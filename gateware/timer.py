@@ -1,6 +1,6 @@
 """A retriggerable one-shot."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -29,13 +29,10 @@ class Timer(wiring.Component):
         if len(self.count) <= _WIDEST_ADDER:
             m.d.sync += whole.eq(whole + self.running)
         else:
-            # The carry between its two halves is worked out a cycle ahead.
-            low, high = whole[: len(whole) // 2], whole[len(whole) // 2 :]
-            full, carry = 2 ** len(low) - 1, Signal()
-            m.d.sync += [low.eq(low + self.running), high.eq(high + carry)]
-            m.d.sync += carry.eq(
-                Mux(self.start, self.first & full == full, self.running & (low == full - 1))
-            )
+            low, high = whole[:-_WIDEST_ADDER], whole[-_WIDEST_ADDER:]
+            m.d.sync += low.eq(low + self.running)
+            with m.If(self.running & low.all()):
+                m.d.sync += high.eq(high + 1)
         with m.If(self.start):
             m.d.sync += [self.count.eq(self.first), self.running.eq(1)]
         return m

@@ -1,4 +1,4 @@
-"""The one-shot, with its adder whole and in two halves."""
+"""The one-shot, with its adder whole and in two pieces."""
 
 import pytest
 from amaranth.sim import Simulator
