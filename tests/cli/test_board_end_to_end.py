@@ -134,7 +134,7 @@ def test_a_bitstream_with_two_outputs_swapped_fails(run_test, monkeypatch):
     def spoil(bitstream):
         fit = fit_bridge("MM5451", "hx8k-breakout", Options(core="direct"))
         sound_greeting = bridge.greeting(fit.part, fit.options)
-        monkeypatch.setattr(bridge, "greeting", lambda part, options: sound_greeting)
+        monkeypatch.setattr(bridge, "greeting", lambda *_, **__: sound_greeting)
         bits = (*range(1, 20), 21, 20, *range(22, 36))
         latches = protocol.Latches(replace(fit.part, serial_bits=bits))
         monkeypatch.setattr(protocol, "Latches", lambda part: latches)

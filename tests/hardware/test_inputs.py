@@ -78,19 +78,20 @@ def test_enable_is_like_data_and_no_input_floats():
     [
         (TLC59282, 5e-3, 100e-9),
         (TLC59282, 10e-3, 100e-9),
-        (TLC59282, None, 100e-9),
+        (TLC59282, 15.3e-3, 100e-9),
         (TLC59282, 20e-3, 80e-9),
         (TLC59282, 25e-3, 60e-9),
         (TLC59281, 5e-3, 100e-9),
         (TLC59281, 10e-3, 90e-9),
-        (TLC59281, None, 60e-9),
+        (TLC59281, 15.3e-3, 60e-9),
         (TLC59281, 20e-3, 40e-9),
         (TLC59281, 25e-3, 40e-9),
     ],
     ids=lambda value: getattr(value, "name", value),
 )
 def test_how_much_wiring_keeps_the_bounce_inside_ttls_margin(kind, current, inside_up_to):
-    current = carrier.variant_for(current).led_current
+    if current != carrier.QUIET_LED_CURRENT:
+        current = carrier.variant_for(current).led_current
     assert bounce(kind, current, WEAKEST_RC, wiring=inside_up_to) < TTL_MARGIN
     if inside_up_to < 100e-9:
         assert bounce(kind, current, WEAKEST_RC) > TTL_MARGIN
