@@ -119,12 +119,13 @@ def best_carrier_variant(load: Load, vdd: float, ambient: float) -> CarrierVaria
     def on(flag: float) -> Load:
         return replace(load, current=carrier.variant_for(flag).led_current)
 
+    def has_headroom(flag: float) -> bool:
+        return on(flag).vout(load.segments) >= CARRIER_MIN_VOUT - ROUNDING_ERROR
+
     # In steps of 0.1 mA, so that it is easy to type.
     flags = [step / 10_000 for step in range(round(least * 10_000), round(most * 10_000) + 1)]
-    with_headroom = [
-        flag for flag in flags if on(flag).vout(load.segments) >= CARRIER_MIN_VOUT - ROUNDING_ERROR
-    ]
-    flag = min(with_headroom or flags, key=lambda flag: abs(flag - load.current))
+    nearest = min(flags, key=lambda flag: abs(flag - load.current))
+    flag = next(filter(has_headroom, flags[flags.index(nearest) :: -1]), nearest)
     return CarrierVariant(
         led_current_a=flag,
         r_iref_ohm=carrier.variant_for(flag).r_iref,
