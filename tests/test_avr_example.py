@@ -64,6 +64,7 @@ def test_a_bad_pin_or_time_is_refused(setting, make):
 
 
 @needs_arduino
+@pytest.mark.slow
 def test_the_sketch_stops_after_the_given_time(make):
     assert shown(make("SKETCH=counter", "DURATION=0.6")) == ["5450", "5451"]
 

@@ -16,6 +16,7 @@ def earlier_build(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_failed_timing_fails_the_build_and_leaves_the_last_one(earlier_build):
     before = contents(earlier_build)
     too_fast = board_with(275e6)
@@ -41,6 +42,7 @@ def test_a_refused_build_touches_nothing(board, arguments, message, earlier_buil
 
 
 @pytest.mark.watches_the_tools
+@pytest.mark.slow
 def test_amaranths_variables_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("AMARANTH_nextpnr_opts", "--timing-allow-fail --seed 9")
     monkeypatch.setenv("AMARANTH_icepack_opts", "-n")

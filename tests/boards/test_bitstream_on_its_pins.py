@@ -122,6 +122,7 @@ def test_the_default_build_finds_the_frame_of_a_host_that_was_already_sending(tm
     assert Model("M5482").play(host.changes)[-1].outputs != (1,)
 
 
+@pytest.mark.slow
 def test_active_high_outputs_with_a_moved_pin_the_reset_pad_and_a_fast_boot(tmp_path):
     changes = each_output_in_turn().clocks([1] * 5).reset().frame([5]).changes
     options = {"outputs": "active-high", "reset_pad": True, "boot_speed": "high"}
@@ -193,6 +194,7 @@ def test_a_pin_for_each_output_on_the_later_boards(part, board, core, tmp_path):
 @pytest.mark.parametrize(
     ("part", "board", "chips"), [("M5480", "icesugar-nano", 3), slow("M5450", "nandland-go", 5)]
 )
+@pytest.mark.slow
 def test_a_board_with_no_pll_counts_time_at_its_own_rate(part, board, chips, tmp_path):
     """A pause just over the time-out drops half a frame, and one just under it does not."""
     host = each_output_in_turn(rate=500e3)

@@ -47,6 +47,7 @@ def test_a_version_1_file_is_read_whole():
     assert pins == inputs | sinks
 
 
+@pytest.mark.slow
 def test_a_build_is_flashed_after_its_board_file_has_gone(tmp_path, fake_programmer):
     """Its name is also a catalogue board's, whose programmer is another."""
     file = shutil.copy(DATA / "board-v1.toml", tmp_path / "icesugar.toml")
@@ -59,6 +60,7 @@ def test_a_build_is_flashed_after_its_board_file_has_gone(tmp_path, fake_program
     assert "ice40_generic" in flash(tmp_path / "out", programmer="openfpgaloader", dry_run=True)
 
 
+@pytest.mark.slow
 def test_a_later_build_removes_one_for_a_board_file_and_nothing_else(board_file, tmp_path):
     first = build("M5450", board_file(), SERIAL, directory=tmp_path)
     assert first.report["led"] is None and "LED on FPGA pin" not in first.wiring

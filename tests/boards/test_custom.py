@@ -50,6 +50,7 @@ def test_an_led_on_the_rgb_driver_has_its_current_limited():
     assert (board.led, board.led_has_resistor, board.pll) == ("40", False, None)
 
 
+@pytest.mark.slow
 def test_an_instance_builds_and_flashes_and_is_left_as_it_was(tmp_path, fake_programmer):
     platform = BenchPlatform()
     built = build("M5450", platform, SERIAL, directory=tmp_path / "out")

@@ -117,6 +117,7 @@ def image():
     return build("M5482", "icestick").bitstream.read_bytes()
 
 
+@pytest.mark.slow
 def test_any_whole_bitstream_for_the_boards_fpga_is_loaded(image, fake_programmer):
     programmer = fake_programmer("iceprog")
     Path("-mine.BIN").write_bytes(image + b"\xff" * 99)

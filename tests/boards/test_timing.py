@@ -66,6 +66,7 @@ def test_the_repair_guides_builds_have_time_to_spare(changes, tmp_path):
 
 
 @pytest.mark.watches_the_tools
+@pytest.mark.slow
 def test_a_board_with_no_pll_is_timed_at_its_own_rate(tmp_path, monkeypatch):
     real_tool, limits = bitstream.run_tool, []
 

@@ -106,6 +106,7 @@ def test_the_filtered_core_passes(part, board, flags, run_test):
     assert "power-on" not in said
 
 
+@pytest.mark.study
 def test_a_direct_lcd_driver_passes_again_without_a_load(run_test, tmp_path):
     request = ["MM5452", "icebreaker", "--core", "direct", "--reset-pad"]
     for flags in ([], ["--no-load"]):

@@ -117,6 +117,7 @@ def test_replay_judges_a_host_by_the_boards_own_clock(board, verdict, run):
     assert verdict in " ".join(run(f"replay fast.csv --part {part} --board {board}").stdout.split())
 
 
+@pytest.mark.slow
 def test_typed_flags_are_laid_over_the_carriers_own(run):
     output = run(
         "flash M5482 --board carrier --brightness 100 --programmer ft232h --dry-run"
@@ -139,6 +140,7 @@ def test_flash_loads_an_earlier_build_and_refuses_what_it_would_ignore(run, fake
     assert "it needs 17 pins" in run("flash M5482 --board nandland-go", succeeds=False).stderr
 
 
+@pytest.mark.slow
 def test_flash_gives_the_carriers_steps_in_a_safe_order(run, fake_programmer):
     fake_programmer("flashrom")
     output = run("flash M5482 --board carrier --programmer ft232h").stdout
@@ -201,6 +203,7 @@ def test_power(run):
 @pytest.mark.parametrize(
     "module", slow_except(["nsm4202a", "LTM8522", "ltm-8328", "NSM4000", "TSM6755"], "nsm4202a")
 )
+@pytest.mark.slow
 def test_a_second_hand_module_works_in_every_command_and_is_marked(module, run):
     assert "second-hand" in run(f"parts {module}").stdout
     assert "ratings are not known" in run(f"power {module}").stdout

@@ -118,6 +118,7 @@ def test_no_waveform_lands_on_the_capture_from_python(run):
 
 
 @pytest.mark.watches_the_tools
+@pytest.mark.slow
 def test_every_file_has_the_same_bytes_with_windows_line_endings(run, monkeypatch):
     def write_all(folder):
         for line in (

@@ -124,6 +124,7 @@ def test_a_dimmed_output_has_a_shade():
     [(True, "No frames, although CLOCK moves"), (False, "No frames, and CLOCK does not move")],
 )
 @pytest.mark.parametrize("end", [0.3, 3])
+@pytest.mark.slow
 def test_with_no_frames_it_says_whether_clock_moves(clock_moves, words, end):
     assert (
         run(FakeListener("TSM5034", [], end=end, clock_moves=clock_moves)).output.count(words) == 1
@@ -142,6 +143,7 @@ def test_json_has_a_line_for_each_frame_and_nothing_else():
 
 @pytest.mark.parametrize("place", [0, 1, 7, 8, 9, 15])
 @pytest.mark.parametrize("noise", [b"", b"\0", b"\0" * 40, b"\xff" * 40], ids=len)
+@pytest.mark.slow
 def test_noise_loses_frames_but_invents_none(place, noise):
     frames = [(0.001 + n * 1e-3, (1, 35) if n % 3 else (7,)) for n in range(9)]
     board = FakeListener("MM5451", frames, end=0)

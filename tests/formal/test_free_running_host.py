@@ -160,6 +160,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", slow_except(CASES, "with enable"))
+@pytest.mark.slow
 def test_the_outputs_show_what_the_host_sent(case, tmp_path):
     *design, depth = CASES[case]
     # The filter's lemmas take many steps, so they are proved first, without the wide registers.

@@ -117,6 +117,7 @@ def test_the_text_equals_the_design(build, tmp_path):
         ("direct, options", " or posedge reset", ""),
     ],
 )
+@pytest.mark.slow
 def test_an_altered_text_does_not(name, right, wrong, tmp_path):
     build = BUILDS[name]
     assert right in build.text

@@ -76,6 +76,7 @@ def sensed(part, capacitance, current, changes, sys_clock):
 @pytest.mark.parametrize(
     ("part", "capacitance", "sys_clock"), [("MM5451", 1e-9, 48e6), slow("TSM5034", 10e-9, 4.8e6)]
 )
+@pytest.mark.slow
 def test_sense_is_proportional_to_the_current(part, capacitance, sys_clock):
     def duty(current):
         period = 1.5 * capacitance / max(current, 100e-6) + 1000 * capacitance
@@ -92,6 +93,7 @@ def test_sense_is_proportional_to_the_current(part, capacitance, sys_clock):
     assert duty(0) == 0
 
 
+@pytest.mark.slow
 def test_sense_gives_a_pulsed_current_the_light_of_its_mean():
     changes = Host().frame([1]).wait(930e-6).changes
 
@@ -145,6 +147,7 @@ def test_each_bank_is_lit_for_the_set_share_of_its_own_turns(percent, turn, orde
 @pytest.mark.parametrize(
     ("current", "turn"), [(8e-6, 72e-6), study(9e-6, 73e-6), study(10e-6, 132e-6)]
 )
+@pytest.mark.slow
 def test_a_small_current_lights_both_banks_alike(current, turn):
     changes = banks_in_turn(turn, 4e-3)
     rows = sensed("MM5451", 1e-9, lambda time: current, changes, SLOW)

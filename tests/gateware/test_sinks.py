@@ -101,6 +101,7 @@ def test_the_pins_pulses_are_made_longer_too():
 @pytest.mark.parametrize(
     ("brightness", "duty"), [(0, 0), (10, 0.1), slow(80, 0.8), slow("pin", 0.25)]
 )
+@pytest.mark.slow
 def test_undimmed_outputs_stay_steady_while_two_words_take_turns(brightness, duty):
     host = quick_host()
     for bank in [33, 34] * 4:

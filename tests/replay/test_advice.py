@@ -64,6 +64,7 @@ def typed_build(monkeypatch):
 
 @pytest.mark.parametrize("board", [board.name for board in BOARDS])
 @pytest.mark.parametrize("part", ["M5482", "MM5451", "MM5450V", "TSM5034", "MM5453"])
+@pytest.mark.slow
 def test_build_takes_the_advice_both_as_flags_and_as_options(part, board, typed_build):
     stages = boards.stages_that_fit(part, board)
     if part == "MM5453" and not stages:

@@ -188,6 +188,7 @@ def analog(samples, rate):
 @pytest.mark.parametrize("write", [formats.sigrok_vcd, analog, *formats.CSV_WRITERS])
 @settings(max_examples=30)
 @given(random=st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_reading_in_blocks_equals_reading_row_by_row(write, random, tmp_path_factory):
     samples = [tuple(random.getrandbits(1) for _ in range(3)) for _ in range(120)]
     content = bytearray(write(samples, random.choice([1e3, 2.4e6, 100e6])))

@@ -244,6 +244,7 @@ def test_edges_that_coincide_are_one_instant():
 
 @pytest.mark.parametrize("video", [1e6, 25.175e6, 48e6, 100e6])
 @pytest.mark.parametrize("logic", [through_video, through_a_video_memory])
+@pytest.mark.slow
 def test_stopping_two_clocks_changes_nothing(logic, video):
     assert len(with_and_without_rest(lambda: Around(logic), SHORT, clocks={"video": video})) == 2
 

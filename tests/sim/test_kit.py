@@ -138,6 +138,7 @@ def test_it_fails_on_a_broken_module_and_names_the_frame(right, wrong, frame, fo
         (r"(shift_register) = 35'd0", r"\1", "power-on"),
     ],
 )
+@pytest.mark.slow
 def test_it_fails_on_subtle_faults(core, pattern, wrong, frame, tmp_path):
     kit(tmp_path, core=core, reset_pad=True, sys_clock=12e6, resync_idle=4000 / 12e6)
     text, count = re.subn(pattern, wrong, (tmp_path / "chip.v").read_text())

@@ -103,6 +103,7 @@ def endless_noise(message, chance=random.Random(1)):  # noqa: B008
         (lambda message: b"mm545x 0.\xff\n" * len(message), "its greeting is garbled"),
     ],
 )
+@pytest.mark.slow
 def test_a_port_with_no_bridge_is_given_up_with_its_cause(answer, message):
     sent = bytearray()
     with port_to(lambda asked: sent.extend(asked) or answer(asked)) as port:

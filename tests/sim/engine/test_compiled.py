@@ -75,6 +75,7 @@ def assert_engines_agree(make_design, hosts, sys_clock, folder):
     ],
     ids=["filtered", "direct"],
 )
+@pytest.mark.slow
 def test_the_engines_agree_on_noisy_hosts(make_core, tmp_path):
     pauses = [0, IDLE - 0.6e-6, IDLE, HOURS]
     hosts = [noisy_host(seed, pauses, ("clock", "data", "enable_n", "reset")) for seed in range(4)]
@@ -86,6 +87,7 @@ def test_the_engines_agree_on_noisy_hosts(make_core, tmp_path):
 
 
 @needs_compiler
+@pytest.mark.slow
 def test_the_engines_agree_on_an_lcds_backplane(tmp_path):
     options = Options(sys_clock=25.175e6, resync_idle=10e-3)
     hosts = [noisy_host(seed, [1e-3, 9e-3, 0.3], ["clock"]) for seed in range(2)]
@@ -180,6 +182,7 @@ def test_without_a_compiler_it_still_checks_and_says_so_in_one_line(
 
 
 @pytest.mark.parametrize("has_compiler", [True, False])
+@pytest.mark.slow
 def test_both_engines_see_a_frame_that_a_spike_brings_one_quick_clock_early(
     has_compiler, all_count_as_long, monkeypatch
 ):
