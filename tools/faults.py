@@ -405,7 +405,6 @@ FAULTS = [
     *_without(
         "cause/burst_mistakes",
         _ACCIDENT="0",
-        _GUESS="0",
         MOST_UNEVEN="1",
         _FEW_SLIPS="0",
         _MOST_DATA_BITS="69",
@@ -416,7 +415,7 @@ FAULTS = [
     *_without("cause/search", _FEWEST_ASTRAY="0", _CHATTER="0"),
     *_without("advice/fast_enough", _DIRECT_HOLD="0", _ROUNDING="0"),
     *_without("clocks", CLEAR_STEP="1"),
-    *_without("cause/cuts", REST="0", _MID_FRAME="0", _SETTLING="0", _MOST_LIT="1", _SLIVER="0"),
+    *_without("cause/cuts", REST="0", _MID_FRAME="0", _MOST_LIT="1", _SLIVER="0"),
     *_without("cause/cuts", _BEYOND_DOUBT="1e9"),
     *_without("finding", EXACTLY="0"),
     *_without(

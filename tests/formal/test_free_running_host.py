@@ -159,7 +159,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", slow_except(CASES, "with enable"))
+@pytest.mark.parametrize("case", CASES)
 @pytest.mark.slow
 def test_the_outputs_show_what_the_host_sent(case, tmp_path):
     *design, depth = CASES[case]

@@ -98,9 +98,7 @@ def test_the_pins_pulses_are_made_longer_too():
     assert light_of(lit, 1) == pytest.approx(20e-6, rel=0.02)
 
 
-@pytest.mark.parametrize(
-    ("brightness", "duty"), [(0, 0), (10, 0.1), slow(80, 0.8), slow("pin", 0.25)]
-)
+@pytest.mark.parametrize(("brightness", "duty"), [(0, 0), (10, 0.1), (80, 0.8), ("pin", 0.25)])
 @pytest.mark.slow
 def test_undimmed_outputs_stay_steady_while_two_words_take_turns(brightness, duty):
     host = quick_host()

@@ -24,7 +24,7 @@ from tests.support import ROOT
 
 KIND_OF = {name: kind for kind, mistakes in MISTAKES.items() for name in mistakes}
 SETTINGS = HABITS | {name: MISTAKES[kind][name] for name, kind in KIND_OF.items()}
-UNTUNED_SEEDS = range(500, 502)  # the manual quotes these, so tune the judge on others
+UNTUNED_SEEDS = range(600, 602)  # the manual quotes these, so tune the judge on others
 
 
 def replayed(name, payload, seed=0, *, cut=False, **changed):
@@ -134,6 +134,8 @@ def test_each_mistake(name, cut):
         ("uneven zeros after", "walking lamp", 100),
         ("a fast neighbour", "two banks", 101),
         ("ENABLE rises early", "readings", 102),
+        ("a keypad on DATA", "walking lamp", 500),
+        ("a keypad on DATA", "two banks", 501),
     ],
 )
 def test_a_mend_that_fits_by_luck_is_not_named(name, payload, seed):

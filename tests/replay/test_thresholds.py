@@ -26,7 +26,6 @@ NEEDED = {
     "cuts.REST": ("five bytes", "two banks", 1, True),
     "cuts._FIRST_CLOCKS": ("no rests", "all on", 0, True),
     "cuts._BEYOND_DOUBT": ("bytes with no rests", "walking lamp", 202, True),
-    "cuts._SETTLING": ("stray clocks at boot", "blank", 0, True),
     "cuts._MOST_LIT": ("an inverter on DATA", "binary counter", 1, True),
     "bursts._LOOP_LENGTHS": ("35 clocks and no rests", "one lamp", 0, False),
     "burst_mistakes.MOST_UNEVEN": ("uneven zeros before", "bar", 0, True),
@@ -142,3 +141,9 @@ def test_whether_a_changing_display_is_refreshed(waits, refreshes):
     for number, wait in enumerate(waits, 1):
         host.frame([number]).wait(wait)
     assert says(replay(host.changes, "M5480", target="icebreaker"), "not refresh") != refreshes
+
+
+@pytest.mark.parametrize(("alike", "cause"), [(4, None), (9, "glitch")])
+def test_a_harmless_extra_clock_is_a_fault_only_against_a_firm_habit(alike, cause):
+    frames = [levels(A)] * alike
+    assert replay(bursts(*frames[2:], [*levels(A), 0], *frames[:2]), "MM5451").cause == cause

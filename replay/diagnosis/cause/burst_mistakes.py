@@ -1,6 +1,5 @@
 """Mistakes in what a burst holds. Each is a way to undo it and a message, and judges nothing."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,6 @@ from .mend import SIGN, Mend
 from .rhythm import BYTE, commonest
 
 _ACCIDENT = 4  # the bits of surprise in one more place at which something happened by chance
-_GUESS = 5  # and in choosing the best of 35 places for it
 MOST_UNEVEN = 0.2  # of the bursts: a host with more of another size pads them unevenly
 _FEW_SLIPS = 2  # so many may be accidents, however few bursts there are
 _MOST_DATA_BITS = 5 * BYTE  # whole bytes that hold them all
@@ -121,8 +119,9 @@ def other_chip(bursts: Bursts) -> Mend | None:
 def lost_sync(bursts: Bursts) -> Mend | None:
     """Drop each frame that is broken off."""
     first_ones = bursts.first_one[bursts.has_one]
-    # A frame is not broken off if zeros finish it before the next begins.
-    is_broken = np.diff(first_ones) < FRAME_CLOCKS
+    # A frame is not broken off if zeros finish it before the next begins. If it lacks only one
+    # clock, that was more likely lost.
+    is_broken = np.diff(first_ones) < FRAME_CLOCKS - 1
     if bursts.sent < FRAME_CLOCKS or not is_broken.any():
         return None
     count, marks = np.diff(first_ones)[is_broken][0], first_ones[1:][is_broken]
@@ -151,17 +150,7 @@ def lost_clock(bursts: Bursts) -> Mend | None:
         f"A burst has {bursts.length - 1} clocks where its fellows have {bursts.length}, so every "
         "bit after the missing clock is shifted. Check the CLOCK wire and its levels."
     )
-    mend = Mend(FindingKind.LOST_CLOCK, message, mended, slips, price, shows_meant=False)
-    return mend if len(slips) > 1 else replace(mend, guesses=_other_places(bursts, mend))
-
-
-def _other_places(bursts: Bursts, mend: Mend) -> Iterator[Mend]:
-    """The same mend, with the lost bit at each place where it makes a different frame."""
-    first = bursts.first_one[bursts.start.searchsorted(mend.marks[0], "right") - 1]
-    levels = bursts.clocks.levels
-    for place in range(first + 1, min(first + FRAME_CLOCKS, len(levels))):
-        mended = replace(mend.clocks, levels=np.insert(levels, place, levels[place] ^ DATA))
-        yield replace(mend, clocks=mended, marks=np.array([place]), price=_ACCIDENT + _GUESS)
+    return Mend(FindingKind.LOST_CLOCK, message, mended, slips, price, shows_meant=False)
 
 
 def extra_clock(bursts: Bursts) -> Mend | None:

@@ -91,6 +91,9 @@ class Bursts:
         """Of these clocks, the first in each burst."""
         return clocks[np.diff(np.searchsorted(self.start, clocks, "right"), prepend=0) > 0]
 
+    def from_burst(self, first: int) -> "Bursts":
+        return _between(self.clocks, self.part, self.bounds[first:])
+
     def changed(self, **changes: Any) -> Clocks:
         """The clocks with these fields changed, and the chip idle as the first burst begins."""
         return replace(self.clocks, count=0, **changes)

@@ -16,7 +16,6 @@ REST = 3 * OCTAVE // 2
 _FIRST_CLOCKS = 20 * FRAME_CLOCKS  # enough to find the count by
 _MID_FRAME = 3  # the bits of surprise in a count that is not 0, so that a tie leaves the chip idle
 _BEYOND_DOUBT = 5 * CLEARLY  # a count that saves so much beats a capture that looks whole
-_SETTLING = 3  # frames, which a wrong count may spoil before it rights itself
 _MOST_LIT = 0.6  # of the bits: with more, the 1 that ends each burst may be an inverted 0
 _SLIVER = 6 * OCTAVE  # a cut at random leaves so little of a pause only once in 64 times
 
@@ -44,7 +43,7 @@ def _starts_among_the_clocks(clocks: Clocks) -> bool:
 
 def is_within_a_frame(clocks: Clocks, gap: int) -> bool:
     """Whether the host may wait this long in the middle of a frame."""
-    inside = rhythm_of(clocks).inside[_SETTLING:-1]
+    inside = rhythm_of(clocks).inside[:-1]
     return int(gap) < inside.max(initial=clocks.usual_gap) + REST
 
 

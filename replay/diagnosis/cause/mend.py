@@ -1,6 +1,6 @@
 """What undoing a mistake gives, and how a mistake is shown."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -32,7 +32,6 @@ class Mend:
         price: The bits of surprise in choosing where to undo it, if there was a choice.
         shows_meant: Whether `clocks` has the frames that the host meant, with no bit guessed.
         side_effects: The findings that merely follow from it.
-        guesses: Other places to undo it, if nothing shows just where it was made.
         credit: The bits of surprise in anything on the pins that only this reading accounts for.
         hint: The bits by which a sign on the pins favours it over its rivals. That is no fault.
     """
@@ -44,7 +43,6 @@ class Mend:
     price: float = 0
     shows_meant: bool = True
     side_effects: tuple[FindingKind, ...] = ()
-    guesses: Iterable["Mend"] = ()
     credit: float = 0
     hint: float = 0
 

@@ -27,10 +27,13 @@ _FIRM_HABIT = 8  # after so many bursts that are alike, even a harmless one is n
 def odd_burst(clocks: Clocks, part: Part) -> Explanation | None:
     for excerpt in excerpts(clocks):
         for bursts in filter(_are_frames, (split(excerpt, part) for split in splits_of(excerpt))):
+            if not _opens_with_a_rest(excerpt, bursts):
+                # What comes before the first frame may be the pieces of one that is cut.
+                bursts = bursts.from_burst(int(np.argmax(bursts.size >= FRAME_CLOCKS)))
             bursts = replace(bursts, clocks=bursts.changed())
             sent = np.where(bursts.has_one, bursts.end - bursts.first_one, bursts.sent)
             is_odd = (sent != bursts.sent) & _are_harmful(bursts)
-            is_odd[0] &= _first_is_whole(excerpt, bursts) and not judge(bursts.clocks).is_steady
+            is_odd[0] &= not judge(bursts.clocks).is_steady  # a start bit may be sent ahead
             is_uneven = is_odd | (sent != bursts.sent) & (sent >= FRAME_CLOCKS)
             if is_odd.any() and is_uneven.sum() <= max(MOST_UNEVEN * len(sent), 1):
                 return _explained(bursts, is_odd)
@@ -85,9 +88,9 @@ def _longest_pause(bursts: Bursts) -> int:
     return int(inside[bursts.is_usual].max())
 
 
-def _first_is_whole(excerpt: Clocks, bursts: Bursts) -> bool:
+def _opens_with_a_rest(excerpt: Clocks, bursts: Bursts) -> bool:
     """The capture may have begun during a pause, if the host makes such pauses in its bursts."""
-    return not excerpt.count and int(bursts.clocks.gaps[0]) >= _longest_pause(bursts) + REST
+    return not excerpt.count and int(excerpt.gaps[0]) >= _longest_pause(bursts) + REST
 
 
 def _explained(bursts: Bursts, is_odd: Flags) -> Explanation:

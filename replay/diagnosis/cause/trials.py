@@ -134,7 +134,7 @@ def _trials(clocks: Clocks, part: Part, judge: Judge) -> Iterator[_Trial]:
             mend = mistake(bursts)
             if mend is None or not len(mend.marks) or not len(mend.clocks.words):
                 continue
-            mend, mended = _best_guess(mend, judge)
+            mended = judge(mend.clocks)
             has_the_same_frames = np.array_equal(mend.clocks.words, bursts.clocks.words)
             if mended.odd > MOST_ODD or (has_the_same_frames and not as_it_is.odd):
                 continue
@@ -158,12 +158,6 @@ def _may_be_a_habit(mend: Mend, bursts: Bursts, as_it_is: Score) -> bool:
         return as_it_is.is_in_step and len(bursts.clocks.words) >= FEWEST_BURSTS
     # A slip in the last burst spoils no stride, but what is done once is no habit.
     return as_it_is.is_steady and len(mend.marks) > 1
-
-
-def _best_guess(mend: Mend, judge: Judge) -> tuple[Mend, Score]:
-    scores = {guess: judge(guess.clocks) for guess in (mend, *mend.guesses)}
-    best = min(scores, key=lambda guess: guess.price + scores[guess].surprise)
-    return best, scores[best]
 
 
 def excerpts(clocks: Clocks) -> Iterator[Clocks]:
