@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import reduce
 from lzma import LZMAError
 from typing import IO
 from zipfile import BadZipFile, ZipFile, ZipInfo
@@ -191,13 +192,12 @@ def _blocks(archive: ZipFile, members: list[ZipInfo], unit_size: int) -> Iterato
 
 def _changed_rows(samples: Levels, chosen: Sequence[Channel]) -> NDArray[np.intp]:
     """The first row, and each in which a chosen channel differs from the row before."""
-    changed = np.zeros(len(samples), bool)
-    changed[0] = True
+    changes = []
     for byte in {channel.source for channel in chosen}:
         mask = sum(1 << channel.bit for channel in chosen if channel.source == byte)
         column = samples[:, int(byte)] & mask
-        changed[1:] |= column[1:] != column[:-1]
-    return np.flatnonzero(changed)
+        changes.append(column[1:] != column[:-1])
+    return np.append(0, np.flatnonzero(reduce(np.logical_or, changes)) + 1)
 
 
 def _states_in(samples: Levels, rows: NDArray[np.intp], chosen: Sequence[Channel]) -> States:

@@ -32,7 +32,8 @@ from .time_columns import find_time_columns
 
 Samples = tuple[Times, list[NDArray[Any]]]  # the times, and the values of each channel
 
-_IS_STOP = bytes(byte in b"\n\t ,;|" for byte in range(256))  # whatever may end a cell
+_IS_IN_A_CELL = bytes(byte not in b"\n\t ,;|" for byte in range(256))
+_TOO_LONG_A_CELL = b"\1" * (MAX_NUMBER_LENGTH + 1)
 _PROMISED_SAMPLES = re.compile(r"#Samples: (\d{1,15})")
 
 # Pins that nearly always change sooner than this have a clock of over 60 MHz, which no host has.
@@ -214,9 +215,8 @@ class _Rows:
         types |= dict.fromkeys(self._indices, "f8")
         types |= {at: "u1" for at, kind, _ in self._wanted if not kind.is_analog}
         delimiter = None if self._heading.delimiter == SPACES else self._heading.delimiter
-        stops = np.frombuffer(content.translate(_IS_STOP), bool)
-        longest_cell = np.diff(np.flatnonzero(stops), prepend=-1).max() - 1
-        require(0 < longest_cell <= MAX_NUMBER_LENGTH)
+        in_cells = content.translate(_IS_IN_A_CELL)
+        require(1 in in_cells and _TOO_LONG_A_CELL not in in_cells)
         try:
             return np.loadtxt(
                 content.decode().splitlines(),
