@@ -119,7 +119,7 @@ def test_the_default_build_finds_the_frame_of_a_host_that_was_already_sending(tm
     rows = on_its_pins(tmp_path, "M5482", "icestick", host.changes)
     shown = [outputs for outputs, _ in groupby(pins[:-1] for _, pins in rows)]  # less the LED
     assert shown == ["z" * 15, "0" + "z" * 14]
-    assert Model("M5482").play(host.changes)[-1].outputs != (1,)
+    assert Model("M5482").play(host.changes)[0].outputs not in ((), (1,))  # with no finder
 
 
 @pytest.mark.slow
