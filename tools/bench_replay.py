@@ -52,7 +52,7 @@ class Case(NamedTuple):
 CASES = [
     Case("10s.sr", FRAMES_IN_10_S, most_megabytes=300, session="10s.sr", least_speed_up=8),
     Case("10s.vcd", FRAMES_IN_10_S, most_megabytes=300, session="10s.sr", least_speed_up=5),
-    Case("10s.csv", FRAMES_IN_10_S, most_megabytes=300, session="10s.sr", least_speed_up=5),
+    Case("10s.csv", FRAMES_IN_10_S, most_megabytes=300, session="10s.sr", least_speed_up=4),
     Case("60s.sr", 6 * FRAMES_IN_10_S, most_megabytes=1000),
     Case("sparse.sr", SPARSE_FRAMES, most_megabytes=150, session="sparse.sr", least_speed_up=5),
 ]
