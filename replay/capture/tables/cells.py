@@ -55,7 +55,8 @@ def _with_plain_levels(cells: list[str]) -> list[str]:
     if _LEVEL_WORDS.keys().isdisjoint(cells):
         return cells
     plain = [_LEVEL_WORDS.get(cell, cell) for cell in cells]
-    return plain if is_value(plain[0]) and plain[0] != "X" else cells
+    has_truth_value = any(cell.lower() in ("true", "false") for cell in cells)
+    return plain if has_truth_value or (is_value(plain[0]) and plain[0] != "X") else cells
 
 
 def is_number(cell: str) -> bool:
