@@ -26,7 +26,7 @@ _MAX_EXPANDED = 32 << 30
 _MAX_METADATA = 1 << 20
 _MAX_UNIT_SIZE = 128
 _VOLTAGE = np.dtype("<f4")
-_BLOCK = 1 << 17  # small enough to stay in the processor's cache
+_BLOCK = 1 << 18  # small enough to stay in the processor's cache
 
 # Other zip files that people bring, by a member that gives them away.
 _OTHER_KINDS = {
