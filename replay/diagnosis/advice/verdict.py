@@ -231,8 +231,7 @@ def _last_resort(builds: Builds) -> str:
     if builds.is_carrier:
         return (
             "Wire the carrier's HOLD pad to the host's active-low reset, so that the host waits "
-            "until the clone is running,. If the host has no such "
-            "line, use a real chip."
+            "until the clone is running. If the host has no such line, use a real chip."
         )
     return "Only a real chip will do, or the carrier with its HOLD pad wired to the host's reset."
 
