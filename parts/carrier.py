@@ -1,7 +1,6 @@
 """Every fact about the carrier board. hardware/carrier/README.md says where each comes from."""
 
 from dataclasses import dataclass
-from functools import cache
 
 from mm545x.quantity import require_within
 
@@ -120,7 +119,6 @@ class Variant:
         return SINK.current_times_r_ext / self.r_iref
 
 
-@cache
 def variant_for(led_current: float) -> Variant:
     """The variant with E96 resistors that gives `led_current` amperes, or up to 3 % more."""
     require_within("`led_current`", led_current, *LED_CURRENT_RANGE, "A")

@@ -22,11 +22,6 @@ _MOST_DATA_BITS = 5 * BYTE  # whole bytes that hold them all
 _FEWEST_SHARED = 1 / 3  # of the turns: traffic that comes less often is more likely a restart
 _ODD_GAP = FRAME_CLOCKS  # a gap out of place marks a slip better than all the bits of a frame do
 
-_OTHER_CHIP = (
-    "Other traffic comes between whole frames, and its first 1 starts a false frame. If it is for "
-    "another chip, give this one its own CLOCK or DATA, or use a part with ENABLE and raise that."
-)
-
 
 def short_frame(bursts: Bursts) -> Mend | None:
     """End a frame wherever a burst ends."""
@@ -100,7 +95,9 @@ def surplus_bits(bursts: Bursts) -> Mend | None:
         "next start bit. Pad a frame with zeros only."
     )
     is_a_byte_more = bursts.sent >= FRAME_CLOCKS + BYTE
-    return _kept_out(bursts, is_surplus, _OTHER_CHIP if is_a_byte_more else message)
+    return _kept_out(
+        bursts, is_surplus, _about_other_traffic(bursts) if is_a_byte_more else message
+    )
 
 
 def other_chip(bursts: Bursts) -> Mend | None:
@@ -113,7 +110,9 @@ def other_chip(bursts: Bursts) -> Mend | None:
     if is_ours.sum() < 2 or shared_turns < max(_FEWEST_SHARED * is_ours.sum(), 2):
         return None
     price = surprise_of(np.where(is_other, bursts.size, 0), 0, _ACCIDENT)
-    return replace(_kept_out(bursts, bursts.each_clock(is_other), _OTHER_CHIP), price=price)
+    return replace(
+        _kept_out(bursts, bursts.each_clock(is_other), _about_other_traffic(bursts)), price=price
+    )
 
 
 def lost_sync(bursts: Bursts) -> Mend | None:
@@ -205,14 +204,19 @@ def _with_clocks_before(bursts: Bursts, clocks: Indices, levels: Levels | int) -
     return mended
 
 
+def _about_other_traffic(bursts: Bursts) -> str:
+    message = (
+        "Other traffic comes between whole frames, and its first 1 starts a false frame. If it is "
+        "for another chip, give this one its own CLOCK or DATA, or use a part with ENABLE and "
+        "raise that."
+    )
+    if bursts.part.has_enable and "enable" not in bursts.clocks.capture.channels:
+        message += " It does no harm if ENABLE is already high for it: probe ENABLE too."
+    return message
+
+
 def _kept_out(bursts: Bursts, is_out: Flags, message: str) -> Mend:
     levels = bursts.clocks.levels
     ones = np.flatnonzero(is_out & (levels & (DATA | ENABLE) == DATA))
-    if (
-        message == _OTHER_CHIP
-        and bursts.part.has_enable
-        and "enable" not in bursts.clocks.capture.channels
-    ):
-        message += " It does no harm if ENABLE is already high for it: probe ENABLE too."
     mended = bursts.changed(levels=np.where(is_out, levels | ENABLE, levels))
     return Mend(FindingKind.SURPLUS_BITS, message, mended, bursts.first_in_each(ones))

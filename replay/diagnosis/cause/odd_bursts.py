@@ -33,7 +33,8 @@ def odd_burst(clocks: Clocks, part: Part) -> Explanation | None:
             bursts = replace(bursts, clocks=bursts.changed())
             sent = np.where(bursts.has_one, bursts.end - bursts.first_one, bursts.sent)
             is_odd = (sent != bursts.sent) & _are_harmful(bursts)
-            is_odd[0] &= not judge(bursts.clocks).is_steady  # a start bit may be sent ahead
+            if is_odd[0] and judge(bursts.clocks).is_steady:
+                is_odd[0] = False  # a start bit that is sent ahead
             is_uneven = is_odd | (sent != bursts.sent) & (sent >= FRAME_CLOCKS)
             if is_odd.any() and is_uneven.sum() <= max(MOST_UNEVEN * len(sent), 1):
                 return _explained(bursts, is_odd)
